@@ -1,0 +1,48 @@
+// Package limits states every bound on input and work in one place.
+package limits
+
+import (
+	"fmt"
+	"time"
+)
+
+// Limits bounds one run. Start from Default.
+type Limits struct {
+	QueryBytes    int64
+	QueryDepth    int
+	DocumentDepth int
+	EntityBytes   int64
+	Decompression int64 // times the compressed size
+	Recursion     int
+	RegexTime     time.Duration
+	ReplyBytes    int64
+	MemoryBytes   int64
+}
+
+// Default is set above what real queries and files need.
+func Default() Limits {
+	return Limits{
+		QueryBytes:    16 << 20,
+		QueryDepth:    1000,
+		DocumentDepth: 10_000,
+		EntityBytes:   16 << 20,
+		Decompression: 500,
+		Recursion:     200_000,
+		RegexTime:     10 * time.Second,
+		ReplyBytes:    1 << 30,
+		MemoryBytes:   4 << 30,
+	}
+}
+
+// Exceeded is the refusal past a limit. A query cannot catch it.
+type Exceeded struct {
+	// Setting is the limit's name, as in "query-depth".
+	Setting string
+	// What describes the excess, as in "the query is nested too deeply".
+	What  string
+	Limit any
+}
+
+func (e *Exceeded) Error() string {
+	return fmt.Sprintf("%s: the limit %s is %v (raise it with --limit %s=VALUE)", e.What, e.Setting, e.Limit, e.Setting)
+}

@@ -1,0 +1,100 @@
+package xdm
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
+
+// Source is a text that positions point into: a query, a view or a module.
+type Source struct{ Name, Text string }
+
+// Pos is a byte offset in a Source. The zero value is no position.
+type Pos struct {
+	Source *Source
+	Offset int
+}
+
+// Place is a position as a user reads it. Line and Column count from 1, in characters; 0 is unknown.
+type Place struct {
+	File         string
+	Line, Column int
+	// Excerpt is the text of the line, if it is known.
+	Excerpt string
+}
+
+// Place works out the line and column.
+func (p Pos) Place() Place {
+	if p.Source == nil {
+		return Place{}
+	}
+	before := p.Source.Text[:min(p.Offset, len(p.Source.Text))]
+	start := strings.LastIndexByte(before, '\n') + 1
+	line, _, _ := strings.Cut(p.Source.Text[start:], "\n")
+	return Place{
+		File: p.Source.Name, Line: strings.Count(before, "\n") + 1,
+		Column: utf8.RuneCountInString(before[start:]) + 1, Excerpt: line,
+	}
+}
+
+func (p Place) String() string {
+	switch {
+	case p.Line == 0:
+		return p.File
+	case p.Column == 0:
+		return fmt.Sprintf("%s:%d", p.File, p.Line)
+	}
+	return fmt.Sprintf("%s:%d:%d", p.File, p.Line, p.Column)
+}
+
+// Error is a fault, or a warning, that a user can act on. Only an Error with a Code can be caught by try/catch.
+type Error struct {
+	Code    QName
+	Message string
+	Place   Place
+	// Hint says what to do.
+	Hint string
+	// Value is the error object given to fn:error.
+	Value Sequence
+	Cause error
+}
+
+// Errorf returns an error with one of the standard's codes, such as "XPTY0004", or with none if code is "".
+func Errorf(code, format string, args ...any) *Error {
+	wrapped := fmt.Errorf(format, args...)
+	err := &Error{Message: wrapped.Error(), Cause: errors.Unwrap(wrapped)}
+	if code != "" {
+		err.Code = QName{Space: ErrSpace, Prefix: "err", Local: code}
+	}
+	return err
+}
+
+// At places the error, unless it has a place already.
+func (e *Error) At(pos Pos) *Error {
+	if e.Place == (Place{}) {
+		e.Place = pos.Place()
+	}
+	return e
+}
+
+// WithHint adds advice.
+func (e *Error) WithHint(hint string) *Error {
+	e.Hint = hint
+	return e
+}
+
+func (e *Error) Error() string {
+	var parts []string
+	for _, part := range []string{e.Place.String(), e.Code.Local, e.Message} {
+		if part != "" {
+			parts = append(parts, part)
+		}
+	}
+	if e.Hint != "" {
+		return strings.Join(parts, ": ") + " (" + e.Hint + ")"
+	}
+	return strings.Join(parts, ": ")
+}
+
+func (e *Error) Unwrap() error { return e.Cause }
