@@ -1,0 +1,50 @@
+// Package eval compiles a tree to closures with numbered variable slots, and runs them.
+package eval
+
+import (
+	"context"
+	"time"
+
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/fn"
+	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// Fetcher passes a source's items for the atomized args to yield.
+// It stops at yield's first error and returns it unchanged.
+type Fetcher func(ctx context.Context, args []xdm.Sequence, yield func(xdm.Item) error) error
+
+// Options are the choices made when compiling.
+type Options struct {
+	// Fetcher is called for each ast.Fetch. It may be nil if the tree has none.
+	Fetcher func(ast.Request) Fetcher
+	// Plain turns the local rewrites off, so that they can be compared with plain evaluation.
+	Plain bool
+}
+
+// Env is what one run is given.
+type Env struct {
+	Host fn.Host
+	// Vars holds the external variables by expanded name. Untyped values are converted to a declared type.
+	Vars map[xdm.QName]xdm.Sequence
+	// ContextItem is called at most once, when the query first needs its context item. It may be nil.
+	ContextItem func() (xdm.Item, error)
+	// Limits is limits.Default() if it is zero.
+	Limits limits.Limits
+	// Now is the current time, in the implicit time zone; time.Now() if it is zero.
+	Now time.Time
+}
+
+// Program is a compiled query. It may be run many times, also at once if its Fetchers allow that.
+type Program struct{}
+
+// Compile translates a module, with the variables and functions that it reaches.
+func Compile(m *ast.Module, opts Options) (*Program, error) {
+	return &Program{}, nil
+}
+
+// Run evaluates the query and sends its items to out. An error from out or from a Fetcher is returned unchanged.
+func (p *Program) Run(ctx context.Context, env Env, out xdm.Output) error {
+	return xdm.Errorf("", "the evaluator has not landed yet")
+}
