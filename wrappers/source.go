@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -55,6 +56,11 @@ type Document struct {
 	// Selective says that the source can look records up, so each use of the document is worth its own request.
 	// A document that is not is streamed if the query passes over it once, and otherwise read once and kept.
 	Selective bool
+	// Shape is what is known of a free-form document, or nil. It must allow all that the source may send.
+	Shape *shape.Shape
+	// Searchable lists the paths on which the source looks records up, and Required those that a query must supply.
+	// A path is local names from the root, as in "/blast/call/input/query" or "/Set/Record/@id".
+	Searchable, Required []string
 }
 
 // Column is a column of a table.
