@@ -46,3 +46,6 @@ type Exceeded struct {
 func (e *Exceeded) Error() string {
 	return fmt.Sprintf("%s: the limit %s is %v (raise it with --limit %s=VALUE)", e.What, e.Setting, e.Limit, e.Setting)
 }
+
+// SelectorParts bounds the steps and operands of one selector. It is not settable.
+const SelectorParts = 1000
