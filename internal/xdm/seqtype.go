@@ -20,7 +20,10 @@ const (
 )
 
 // ItemType is a Type, *NodeTest, *FunctionTest, *MapTest or *ArrayTest.
-type ItemType interface{ isItemType() }
+type ItemType interface {
+	String() string
+	matchesItem(item Item) bool
+}
 
 // Signature is the type of a function.
 type Signature struct {
@@ -66,9 +69,3 @@ func Named(q QName) NameTest {
 func (t NameTest) Matches(q QName) bool {
 	return (!t.HasLocal || t.Local == q.Local) && (!t.HasSpace || t.Space == q.Space)
 }
-
-func (Type) isItemType()          {}
-func (*NodeTest) isItemType()     {}
-func (*FunctionTest) isItemType() {}
-func (*MapTest) isItemType()      {}
-func (*ArrayTest) isItemType()    {}
