@@ -49,3 +49,6 @@ func (e *Exceeded) Error() string {
 
 // SelectorParts bounds the steps and operands of one selector. It is not settable.
 const SelectorParts = 1000
+
+// NumberBits bounds the product of two integers, as one longer multiplication could not be interrupted.
+const NumberBits = 1 << 24
