@@ -1,38 +1,101 @@
 package xdm
 
 import (
+	"math"
 	"sync/atomic"
 	"unsafe"
 )
 
+// The bounds of one tree, which follow from the width of a Node's fields.
+const (
+	MaxTreeText  = math.MaxUint32
+	MaxTreeNodes = math.MaxInt32
+)
+
+// ErrTreeTooLarge is what a Builder panics with past the bounds of a tree, as a bytes.Buffer does past its own.
+var ErrTreeTooLarge error = &Error{Message: "a tree cannot hold more than 4 GB of text or 2 billion nodes"}
+
+const nodeSize = int(unsafe.Sizeof(Node{}))
+
 var treesFinished atomic.Uint64
 
 // Builder is the Writer that makes a Tree. The zero value is ready; the first event makes the root.
+// It copies the text it is given, except that of namespace bindings.
 type Builder struct {
-	tree *Tree
-	text []byte
+	tree  *Tree
+	nodes []Node
+	text  []byte
 	// open is one more than the index of the innermost open element or document.
 	open int32
 	// scope holds the indexes of the open elements that declare namespaces.
 	scope []int32
 }
 
-func (b *Builder) add(kind Kind, name Name, offset, length int) int32 {
+// smallTree lets a tree of a few nodes cost one allocation.
+type smallTree struct {
+	tree  Tree
+	nodes [4]Node
+	text  [48]byte
+}
+
+// Reserve makes room for so many nodes and bytes of text in all.
+func (b *Builder) Reserve(nodes, text int) {
 	if b.tree == nil {
 		b.tree = &Tree{}
 	}
-	index := int32(len(b.tree.Nodes))
-	b.tree.Nodes = append(b.tree.Nodes, Node{
-		tree: b.tree, parent: b.open - 1, end: index + 1, name: name.ID,
-		packed: name.spelled<<kindBits | uint32(kind), offset: uint32(offset), length: uint32(length),
-	})
-	return index
+	if nodes = min(nodes, MaxTreeNodes); nodes > cap(b.nodes) {
+		b.nodes = append(make([]Node, 0, nodes), b.nodes...)
+	}
+	if text = int(min(uint64(text), MaxTreeText)); text > cap(b.text) {
+		b.text = append(make([]byte, 0, text), b.text...)
+	}
+}
+
+// Len returns the number of nodes and the bytes of text so far.
+func (b *Builder) Len() (nodes, text int) { return len(b.nodes), len(b.text) }
+
+// Size is the memory that the nodes and text so far take.
+func (b *Builder) Size() int { return len(b.nodes)*nodeSize + len(b.text) }
+
+func (b *Builder) growNodes() {
+	switch {
+	case b.tree == nil:
+		small := &smallTree{}
+		b.tree, b.nodes, b.text = &small.tree, small.nodes[:0], small.text[:0]
+	case len(b.nodes) == MaxTreeNodes:
+		panic(ErrTreeTooLarge)
+	default:
+		b.Reserve(2*len(b.nodes)+4, 0)
+	}
+}
+
+func (b *Builder) appendText(text string) {
+	if need := len(b.text) + len(text); need > cap(b.text) {
+		if uint64(need) > MaxTreeText {
+			panic(ErrTreeTooLarge)
+		}
+		b.Reserve(0, max(need, 2*len(b.text)))
+	}
+	b.text = append(b.text, text...)
+}
+
+func (b *Builder) add(kind Kind, name Name, offset, length int) int32 {
+	index := len(b.nodes)
+	if index == cap(b.nodes) {
+		b.growNodes()
+	}
+	b.nodes = b.nodes[:index+1]
+	node := &b.nodes[index]
+	node.tree, node.parent, node.end = b.tree, b.open-1, int32(index+1)
+	node.name, node.packed = name.ID, name.spelled<<kindBits|uint32(kind)
+	node.offset, node.length = uint32(offset), uint32(length)
+	return int32(index)
 }
 
 // Leaf adds a node without children. Unlike Text, it joins nothing and keeps empty text.
 func (b *Builder) Leaf(kind Kind, name Name, text string) {
 	b.add(kind, name, len(b.text), len(text))
-	b.text = append(b.text, text...)
+	b.appendText(text)
 }
 
 // StartDocument makes the root a document node, which Finish closes.
@@ -44,7 +107,7 @@ func (b *Builder) Namespace(binding Binding) {
 	if binding.Prefix == "xml" || b.lookup(binding.Prefix) == binding.URI {
 		return
 	}
-	element := &b.tree.Nodes[b.open-1]
+	element := &b.nodes[b.open-1]
 	if element.length == 0 {
 		element.offset = uint32(len(b.tree.bindings))
 		b.scope = append(b.scope, b.open-1)
@@ -55,7 +118,7 @@ func (b *Builder) Namespace(binding Binding) {
 
 func (b *Builder) lookup(prefix string) string {
 	for i := len(b.scope) - 1; i >= 0; i-- {
-		for _, declared := range b.tree.Nodes[b.scope[i]].Declarations() {
+		for _, declared := range b.nodes[b.scope[i]].Declarations() {
 			if declared.Prefix == prefix {
 				return declared.URI
 			}
@@ -67,22 +130,61 @@ func (b *Builder) lookup(prefix string) string {
 func (b *Builder) Attribute(name Name, value string) { b.Leaf(AttributeKind, name, value) }
 
 func (b *Builder) EndElement() {
-	element := &b.tree.Nodes[b.open-1]
-	element.end = int32(len(b.tree.Nodes))
+	element := &b.nodes[b.open-1]
+	element.end = int32(len(b.nodes))
 	if element.length > 0 {
 		b.scope = b.scope[:len(b.scope)-1]
 	}
 	b.open = element.parent + 1
 }
 
+// DropElement ends the innermost open element, which is not the root, and removes it with its content.
+func (b *Builder) DropElement() {
+	first := int(b.open - 1)
+	b.EndElement()
+	for i := len(b.nodes) - 1; i >= first; i-- {
+		if node := &b.nodes[i]; node.Kind() != ElementKind {
+			b.text = b.text[:node.offset]
+		} else if node.length > 0 {
+			b.tree.bindings = b.tree.bindings[:node.offset]
+		}
+	}
+	b.nodes = b.nodes[:first]
+}
+
+// Split finishes the tree so far and returns its root. The Builder goes on in a new tree, in which copies of the open
+// nodes, with their attributes and namespaces, are open.
+func (b *Builder) Split() *Node {
+	innermost := b.open - 1
+	nodes, text := b.Len()
+	root := b.Finish()
+	b.Reserve(nodes+nodes/4, text+text/4)
+	b.reopen(&root.tree.Nodes[innermost])
+	return root
+}
+
+func (b *Builder) reopen(n *Node) {
+	if parent := n.Parent(); parent != nil {
+		b.reopen(parent)
+	}
+	b.open = b.add(n.Kind(), n.Name(), 0, 0) + 1
+	for _, binding := range n.Declarations() {
+		b.Namespace(binding)
+	}
+	attributes := n.Attributes()
+	for i := range attributes {
+		b.Attribute(attributes[i].Name(), attributes[i].leafText())
+	}
+}
+
 func (b *Builder) Text(text string) {
 	if text == "" {
 		return
 	}
-	if b.tree != nil {
-		if last := &b.tree.Nodes[len(b.tree.Nodes)-1]; last.Kind() == TextKind && last.parent == b.open-1 {
+	if len(b.nodes) > 0 {
+		if last := &b.nodes[len(b.nodes)-1]; last.Kind() == TextKind && last.parent == b.open-1 {
 			last.length += uint32(len(text))
-			b.text = append(b.text, text...)
+			b.appendText(text)
 			return
 		}
 	}
@@ -100,11 +202,12 @@ func (b *Builder) Finish() *Node {
 		b.EndElement()
 	}
 	tree := b.tree
-	if tree == nil {
+	if len(b.nodes) == 0 {
 		return nil
 	}
+	tree.Nodes = b.nodes
 	tree.text = unsafe.String(unsafe.SliceData(b.text), len(b.text))
-	tree.order = treesFinished.Add(1)
+	tree.OrderLast()
 	*b = Builder{}
 	return &tree.Nodes[0]
 }
@@ -115,3 +218,7 @@ func NewLeaf(kind Kind, name Name, text string) *Node {
 	b.Leaf(kind, name, text)
 	return b.Finish()
 }
+
+// OrderLast puts t after every tree so far in document order. Whoever builds trees on several goroutines calls it
+// on each, in their true order, before anything else sees them.
+func (t *Tree) OrderLast() { t.order = treesFinished.Add(1) }

@@ -104,5 +104,8 @@ func (n Name) QName() QName {
 	return (*nameTable.list.Load())[n.spelled]
 }
 
+// Spelling is a small number that is the same for two names if their prefixes are too. It suits an index into a cache.
+func (n Name) Spelling() int { return int(n.spelled) }
+
 // Binding binds a prefix to a namespace. The empty prefix is the default namespace, which the empty URI undeclares.
 type Binding struct{ Prefix, URI string }

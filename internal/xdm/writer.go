@@ -15,6 +15,12 @@ type Writer interface {
 	PI(target, data string)
 }
 
+// DoctypeWriter is a Writer that wants the document type declaration, which comes before the root element.
+type DoctypeWriter interface {
+	Writer
+	Doctype(doctype *Doctype)
+}
+
 // Send writes a copy of n, or of a document's children, with the namespaces in scope.
 func (n *Node) Send(w Writer) {
 	nodes := n.tree.Nodes
