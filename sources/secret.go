@@ -82,3 +82,11 @@ func secretsIn(key, written string) []string {
 func mayHoldSecret(line string) bool {
 	return secretKey().MatchString(line) || strings.Contains(line, "@") || strings.Contains(strings.ToLower(line), "key")
 }
+
+// Strike returns text with each of the secrets hidden.
+func Strike(text string, secrets []string) string {
+	for _, secret := range secrets {
+		text = strings.ReplaceAll(text, secret, "***")
+	}
+	return text
+}
