@@ -52,3 +52,6 @@ const SelectorParts = 1000
 
 // NumberBits bounds the product of two integers, as one longer multiplication could not be interrupted.
 const NumberBits = 1 << 24
+
+// Arity bounds the number of arguments of a function that takes any number, as in concat#1000.
+const Arity = 1 << 20

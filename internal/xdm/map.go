@@ -28,6 +28,8 @@ type mapEntry struct {
 type trie struct {
 	present uint32
 	slots   []trieSlot
+	// owner is the builder's mark, if one made this node and may still change it in place.
+	owner *byte
 }
 
 // trieSlot holds either an entry or a deeper trie.
@@ -65,16 +67,16 @@ func (t *trie) get(same Key, hash uint64) *mapEntry {
 	return nil
 }
 
-func (t *trie) clone() *trie {
-	return &trie{present: t.present, slots: append(make([]trieSlot, 0, len(t.slots)+1), t.slots...)}
+func (t *trie) clone(owner *byte) *trie {
+	return &trie{present: t.present, owner: owner, slots: append(make([]trieSlot, 0, len(t.slots)+1), t.slots...)}
 }
 
-// put adds or replaces an entry. It copies the path to it if the trie is shared.
-func (t *trie) put(e *mapEntry, shift int, shared bool) *trie {
+// put adds or replaces an entry. On the way it copies each node that is not the owner's.
+func (t *trie) put(e *mapEntry, shift int, owner *byte) *trie {
 	if t == nil {
-		t = &trie{}
-	} else if shared {
-		t = t.clone()
+		t = &trie{owner: owner}
+	} else if owner == nil || t.owner != owner {
+		t = t.clone(owner)
 	}
 	index, bit, found := t.locate(e.same, e.hash, shift)
 	if !found {
@@ -84,18 +86,18 @@ func (t *trie) put(e *mapEntry, shift int, shared bool) *trie {
 	}
 	switch slot := &t.slots[index]; {
 	case slot.entry == nil:
-		slot.below = slot.below.put(e, shift+trieBits, shared)
+		slot.below = slot.below.put(e, shift+trieBits, owner)
 	case slot.entry.same == e.same:
 		slot.entry = e
 	default:
-		*slot = trieSlot{below: slot.below.put(slot.entry, shift+trieBits, false).put(e, shift+trieBits, false)}
+		*slot = trieSlot{below: slot.below.put(slot.entry, shift+trieBits, owner).put(e, shift+trieBits, owner)}
 	}
 	return t
 }
 
 // without returns a copy that lacks e, which must be present. It is nil if nothing is left.
 func (t *trie) without(e *mapEntry, shift int) *trie {
-	t = t.clone()
+	t = t.clone(nil)
 	index, bit, _ := t.locate(e.same, e.hash, shift)
 	slot := &t.slots[index]
 	if slot.below != nil {
@@ -140,7 +142,7 @@ func (m *Map) Get(key Atomic) (Sequence, bool) {
 	return nil, false
 }
 
-func (m *Map) set(key Atomic, value Sequence, shared bool) {
+func (m *Map) set(key Atomic, value Sequence, owner *byte) {
 	e := &mapEntry{key: key, value: slices.Clip(value), same: KeyOf(key), serial: m.serial}
 	e.hash = maphash.Comparable(mapSeed, e.same)
 	if old := m.root.get(e.same, e.hash); old != nil {
@@ -149,13 +151,13 @@ func (m *Map) set(key Atomic, value Sequence, shared bool) {
 		m.size++
 		m.serial++
 	}
-	m.root = m.root.put(e, 0, shared)
+	m.root = m.root.put(e, 0, owner)
 }
 
 // Put returns a map in which key has the given value.
 func (m *Map) Put(key Atomic, value Sequence) *Map {
 	changed := *m
-	changed.set(key, value, true)
+	changed.set(key, value, nil)
 	return &changed
 }
 
@@ -210,17 +212,28 @@ func soleKey(args []Sequence, callee string) (Atomic, error) {
 }
 
 // MapBuilder makes a Map faster than repeated calls of Put. The zero value is ready.
-type MapBuilder struct{ built Map }
+type MapBuilder struct {
+	built Map
+	mark  *byte
+}
+
+// Builder returns a builder that starts with the entries of m, which it leaves unchanged.
+func (m *Map) Builder() MapBuilder { return MapBuilder{built: *m} }
 
 // Get returns the value of a key that was set.
 func (b *MapBuilder) Get(key Atomic) (Sequence, bool) { return b.built.Get(key) }
 
 // Set adds or replaces an entry.
-func (b *MapBuilder) Set(key Atomic, value Sequence) { b.built.set(key, value, false) }
+func (b *MapBuilder) Set(key Atomic, value Sequence) {
+	if b.mark == nil {
+		b.mark = new(byte)
+	}
+	b.built.set(key, value, b.mark)
+}
 
 // Finish returns the map and leaves the builder empty.
 func (b *MapBuilder) Finish() *Map {
 	built := b.built
-	b.built = Map{}
+	*b = MapBuilder{}
 	return &built
 }

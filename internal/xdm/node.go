@@ -183,3 +183,6 @@ func CompareOrder(a, b *Node) int {
 	}
 	return cmp.Compare(a.Index(), b.Index())
 }
+
+// Order is the tree's place among all trees in document order. No two trees share it.
+func (t *Tree) Order() uint64 { return t.order }

@@ -1,0 +1,3 @@
+package fn
+
+func regexFunctions() []entry { return nil }
