@@ -31,6 +31,8 @@ type Particle struct {
 	Element  *Element
 	Parts    []*Particle
 	Min, Max int
+	// Space, if set, holds a Wildcard to one namespace.
+	Space string
 	// Count is how often the samples had this child at this place, or 0.
 	Count int64
 }
@@ -50,7 +52,7 @@ func Anything() *Particle { return &Particle{Kind: Wildcard, Max: Unbounded} }
 // Seq is the parts in order.
 func Seq(parts ...*Particle) *Particle { return group(Sequence, parts) }
 
-// Or is one of the parts.
+// Or is one of the parts, of which nil is the choice of nothing.
 func Or(parts ...*Particle) *Particle {
 	choice := group(Choice, parts)
 	for _, part := range parts {
@@ -88,9 +90,7 @@ func (p *Particle) Times(least, most int) *Particle {
 	if p == nil || most == 0 {
 		return nil
 	}
-	repeated := *p
-	repeated.Min, repeated.Max = product(p.Min, least), product(p.Max, most)
-	return &repeated
+	return p.Exactly(product(p.Min, least), product(p.Max, most))
 }
 
 func product(a, b int) int { return int(min(int64(a)*int64(b), Unbounded)) }
@@ -162,9 +162,12 @@ func (p *Particle) Bounds(counts func(leaf *Particle) bool) (least, most int) {
 	return product(least, p.Min), product(most, p.Max)
 }
 
+// Length returns the least and the most number of children.
+func (p *Particle) Length() (least, most int) { return p.Bounds(func(*Particle) bool { return true }) }
+
 // Nullable reports whether p allows no children at all.
 func (p *Particle) Nullable() bool {
-	least, _ := p.Bounds(func(*Particle) bool { return true })
+	least, _ := p.Length()
 	return least == 0
 }
 
@@ -174,9 +177,7 @@ func (p *Particle) Map(replace func(leaf *Particle) *Particle) *Particle {
 		return nil
 	}
 	if p.Kind == Child || p.Kind == Wildcard {
-		once := *p
-		once.Min, once.Max = 1, 1
-		return replace(&once).Times(p.Min, p.Max)
+		return replace(p.Exactly(1, 1)).Times(p.Min, p.Max)
 	}
 	parts := make([]*Particle, len(p.Parts))
 	for i, part := range p.Parts {
@@ -226,4 +227,35 @@ func (p *Particle) Format(name func(*Element) string) string {
 		return "(" + strings.Join(parts, " | ") + ")" + sign
 	}
 	return "(" + strings.Join(parts, ", ") + ")" + sign
+}
+
+// Loosened returns the model that allows the children of p in any order and number.
+func (p *Particle) Loosened() *Particle { return p.Shuffled().Times(0, Unbounded) }
+
+// Shuffled returns the model that allows as many children as p does, in any order.
+func (p *Particle) Shuffled() *Particle {
+	type identity struct {
+		element *Element
+		space   string
+	}
+	var distinct []*Particle
+	seen := map[identity]bool{}
+	p.Leaves(func(leaf *Particle) {
+		if id := (identity{leaf.Element, leaf.Space}); !seen[id] {
+			seen[id] = true
+			distinct = append(distinct, leaf.Exactly(1, 1))
+		}
+	})
+	least, most := p.Length()
+	if most > 1 {
+		most = Unbounded
+	}
+	return Or(distinct...).Times(min(least, 1), most)
+}
+
+// Exactly returns p with other bounds.
+func (p *Particle) Exactly(least, most int) *Particle {
+	bounded := *p
+	bounded.Min, bounded.Max = least, most
+	return &bounded
 }

@@ -11,10 +11,15 @@ import (
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
+// AnySpace is the namespace of a name whose real one is not known, as where a DTD leaves a prefix unbound.
+const AnySpace = "*"
+
 // Shape describes a set of documents.
 type Shape struct {
 	// Roots are the elements that a document may start with.
 	Roots []*Element
+	// Bindings are the namespace declarations that documents may have beyond those that the names imply.
+	Bindings []xdm.Binding
 }
 
 // Of returns the shape with these roots.
@@ -23,8 +28,11 @@ func Of(roots ...*Element) *Shape { return &Shape{Roots: roots} }
 // Element describes the elements of one name at one or more places.
 type Element struct {
 	// Name has the prefix that reads best, which takes no part in matching.
-	Name       xdm.QName
-	Attributes []*Attribute
+	Name xdm.QName
+	// Prefixes are the other prefixes that the name is written with, and Declares those that the element may bind.
+	// Only a DTD cares.
+	Prefixes, Declares []string
+	Attributes         []*Attribute
 	// AnyAttribute allows attributes beyond those listed.
 	AnyAttribute bool
 	// Content is the model of the child elements, or nil if there are none.
@@ -36,39 +44,21 @@ type Element struct {
 	Partial bool
 	// Nillable allows xsi:nil.
 	Nillable bool
+	// Types lists the values of xsi:type that the element may have.
+	Types []xdm.QName
 	// Count is the number of occurrences in the samples, or 0 if the shape has none.
 	Count int64
 }
 
 // Attribute describes an attribute of an element.
 type Attribute struct {
-	Name     xdm.QName
+	Name xdm.QName
+	// Prefixes are the other prefixes that the name is written with.
+	Prefixes []string
 	Required bool
 	Value    Value
 	// Count is the number of occurrences in the samples, or 0 if the shape has none.
 	Count int64
-}
-
-// Value describes the text of an element or an attribute. The zero value is any text.
-type Value struct {
-	// Type is the local name of a built-in type of XML Schema, such as "integer"; "" is "string".
-	Type string
-	// OrEmpty allows the empty text as well.
-	OrEmpty bool
-	// Loose says that Type is only what the source declares: a value may be any text.
-	Loose bool
-	// Choices lists the allowed values, if only those are.
-	Choices []string
-	// Example is a value from the samples.
-	Example string
-}
-
-// TypeName is Type with the default spelled out.
-func (v Value) TypeName() string {
-	if v.Type == "" {
-		return "string"
-	}
-	return v.Type
 }
 
 // Leaf returns an element in no namespace that holds only text of a built-in type.
@@ -129,4 +119,43 @@ func (s *Shape) Elements() []*Element {
 		}
 	}
 	return all
+}
+
+// Rooted returns the shape of the documents whose root has this local name, or nil if no element has.
+func (s *Shape) Rooted(local string) *Shape {
+	for _, e := range slices.Concat(s.Roots, s.Elements()) {
+		if e.Name.Local == local {
+			return &Shape{Roots: []*Element{e}, Bindings: s.Bindings}
+		}
+	}
+	return nil
+}
+
+// Recursive reports whether e can contain itself.
+func (e *Element) Recursive() bool { return slices.Contains(Of(e.Children()...).Elements(), e) }
+
+// Tops returns the likely roots among a schema's declarations: those that no other contains, and the first of each
+// cycle that is left.
+func Tops(declared []*Element) []*Element {
+	contained := map[*Element]bool{}
+	for _, e := range Of(declared...).Elements() {
+		for _, child := range e.Children() {
+			contained[child] = contained[child] || child != e
+		}
+	}
+	tops := slices.DeleteFunc(slices.Clone(declared), func(e *Element) bool { return contained[e] })
+	reached := map[*Element]bool{}
+	reach := func(from ...*Element) {
+		for _, e := range Of(from...).Elements() {
+			reached[e] = true
+		}
+	}
+	reach(tops...)
+	for _, e := range declared {
+		if !reached[e] {
+			tops = append(tops, e)
+			reach(e)
+		}
+	}
+	return tops
 }
