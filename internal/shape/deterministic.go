@@ -1,13 +1,23 @@
 package shape
 
-import "github.com/xylem-mediator/xylem/internal/xdm"
+import (
+"slices"
+
+"github.com/xylem-mediator/xylem/internal/xdm"
+)
 
 // Deterministic returns p if a validator can always tell which leaf a child belongs to, as DTDs and XSDs demand.
 // Otherwise it returns a model that allows at least as much and names each child once.
 func (p *Particle) Deterministic() *Particle {
 	var leaves []*Particle
 	p.Leaves(func(leaf *Particle) { leaves = append(leaves, leaf) })
-	if !anyOverlap(leaves) {
+	overlap := anyOverlap(leaves)
+	if overlap || !p.isPlainAll() {
+		p = p.WithoutAll()
+		leaves = nil
+		p.Leaves(func(leaf *Particle) { leaves = append(leaves, leaf) })
+	}
+	if !overlap {
 		return p
 	}
 	a := automaton{follow: map[int][]int{}}
@@ -44,6 +54,28 @@ func (p *Particle) Deterministic() *Particle {
 		}
 	}
 	return steps.Model(distinct)
+}
+
+// isPlainAll reports whether p is an All as XML Schema 1.0 has it: not repeated, and of single elements.
+func (p *Particle) isPlainAll() bool {
+	return p != nil && p.Kind == All && p.Max == 1 &&
+		!slices.ContainsFunc(p.Parts, func(part *Particle) bool { return part.Kind != Child || part.Max > 1 })
+}
+
+// WithoutAll returns p with a repeated choice in place of each All.
+func (p *Particle) WithoutAll() *Particle {
+	if p == nil || len(p.Parts) == 0 {
+		return p
+	}
+	if p.Kind == All {
+		return p.Shuffled()
+	}
+	without := *p
+	without.Parts = make([]*Particle, len(p.Parts))
+	for i, part := range p.Parts {
+		without.Parts[i] = part.WithoutAll()
+	}
+	return &without
 }
 
 // key is the name that a leaf matches, without the parts that it leaves open.

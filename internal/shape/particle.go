@@ -23,6 +23,8 @@ const (
 	Choice
 	// Wildcard is any element with any content.
 	Wildcard
+	// All is its parts in any order.
+	All
 )
 
 // Particle is a content model: a regular expression over child elements. The nil Particle matches only no children.
@@ -62,6 +64,9 @@ func Or(parts ...*Particle) *Particle {
 	}
 	return choice
 }
+
+// AnyOrder is the parts in any order.
+func AnyOrder(parts ...*Particle) *Particle { return group(All, parts) }
 
 // group leaves out empty parts and needless brackets.
 func group(kind Kind, parts []*Particle) *Particle {
@@ -147,7 +152,7 @@ func (p *Particle) Bounds(counts func(leaf *Particle) bool) (least, most int) {
 		if counts(p) {
 			least, most = 1, 1
 		}
-	case Sequence:
+	case Sequence, All:
 		for _, part := range p.Parts {
 			a, b := part.Bounds(counts)
 			least, most = sum(least, a), sum(most, b)
@@ -186,7 +191,7 @@ func (p *Particle) Map(replace func(leaf *Particle) *Particle) *Particle {
 	if p.Kind == Choice {
 		return Or(parts...).Times(p.Min, p.Max)
 	}
-	return Seq(parts...).Times(p.Min, p.Max)
+	return group(p.Kind, parts).Times(p.Min, p.Max)
 }
 
 // Indicator is the sign for a number of occurrences: "", "?", "*" or "+".
@@ -204,29 +209,22 @@ func Indicator(least, most int) string {
 
 // String writes p as a DTD does, as in "(a, (b | c)*)".
 func (p *Particle) String() string {
-	return p.Format(func(e *Element) string { return e.Name.String() })
-}
-
-// Format is String with names of the caller's choice.
-func (p *Particle) Format(name func(*Element) string) string {
 	if p == nil {
 		return "()"
 	}
 	sign := Indicator(p.Min, p.Max)
 	switch p.Kind {
 	case Child:
-		return name(p.Element) + sign
+		return p.Element.Name.String() + sign
 	case Wildcard:
 		return "#ANY" + sign
 	}
 	parts := make([]string, len(p.Parts))
 	for i, part := range p.Parts {
-		parts[i] = part.Format(name)
+		parts[i] = part.String()
 	}
-	if p.Kind == Choice {
-		return "(" + strings.Join(parts, " | ") + ")" + sign
-	}
-	return "(" + strings.Join(parts, ", ") + ")" + sign
+	separator := [...]string{Sequence: ", ", Choice: " | ", All: " & "}[p.Kind]
+	return "(" + strings.Join(parts, separator) + ")" + sign
 }
 
 // Loosened returns the model that allows the children of p in any order and number.

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // Value describes the text of an element or an attribute. The zero value is any text.
@@ -187,4 +189,21 @@ func isClock(text, latest string) bool {
 func isTwoDigits(text, most string) bool {
 	_, rest := cutDigits(text)
 	return rest == "" && text <= most
+}
+
+// ValueOfType returns the value that allows the texts of an atomic type, in the types of XML Schema 1.0.
+func ValueOfType(t xdm.Type) Value {
+	switch name := t.Name().Local; name {
+	case "string", "anyAtomicType", "untypedAtomic", "anySimpleType", "anyType", "untyped", "error",
+		"ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "QName", "NOTATION", "anyURI":
+		return Value{}
+	case "numeric":
+		return Value{Type: "double"}
+	case "dayTimeDuration", "yearMonthDuration":
+		return Value{Type: "duration"}
+	case "dateTimeStamp":
+		return Value{Type: "dateTime"}
+	default:
+		return Value{Type: name}
+	}
 }
