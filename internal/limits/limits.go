@@ -55,3 +55,6 @@ const NumberBits = 1 << 24
 
 // Arity bounds the number of arguments of a function that takes any number, as in concat#1000.
 const Arity = 1 << 20
+
+// SchemaParts bounds the particles that the groups of one XSD expand to. It is not settable.
+const SchemaParts = 2_000_000

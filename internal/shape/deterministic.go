@@ -1,9 +1,9 @@
 package shape
 
 import (
-"slices"
+	"slices"
 
-"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // Deterministic returns p if a validator can always tell which leaf a child belongs to, as DTDs and XSDs demand.

@@ -88,10 +88,10 @@ func expressible(s *shape.Shape, keep func(space string) bool) *shape.Shape {
 }
 
 type writer struct {
-	name string
-	schemas    []*schema
-	prefixes   shape.Prefixes
-	types      map[*shape.Element]xdm.QName
+	name     string
+	schemas  []*schema
+	prefixes shape.Prefixes
+	types    map[*shape.Element]xdm.QName
 }
 
 // schema is the file of one namespace.
