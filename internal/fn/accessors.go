@@ -69,7 +69,7 @@ func xmlAttribute(n *xdm.Node, local string) (string, bool) {
 }
 
 func documentURI(n *xdm.Node) xdm.Item {
-	if n.Kind() != xdm.DocumentKind {
+	if n.Kind() != xdm.DocumentKind || n.Tree().Constructed {
 		return nil
 	}
 	return optionalURI(n.Tree().URI)

@@ -1,17 +1,16 @@
 package fn
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
+	"io"
 	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/ianaindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/xylem-mediator/xylem/internal/charset"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -71,12 +70,11 @@ func unparsedText(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	}
 	if offset := strings.IndexFunc(text, func(r rune) bool { return !xdm.IsChar(r) }); offset >= 0 {
 		r, _ := utf8.DecodeRuneInString(text[offset:])
-		return nil, xdm.Errorf("FOUT1190", "line %d of %s holds %U, which is not an XML character", lineAt(text, offset), name, r)
+		return nil, xdm.Errorf("FOUT1190", "line %d of %s holds %U, which is not an XML character",
+			1+strings.Count(text[:offset], "\n"), name, r)
 	}
 	return stringResult(text)
 }
-
-func lineAt(text string, offset int) int { return strings.Count(text[:offset], "\n") + 1 }
 
 // readText decodes a resource. A byte-order mark goes before the encoding that the host knows, and that before
 // the one asked for, which may be "".
@@ -88,22 +86,21 @@ func (c *Context) readText(name, asked string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	var decoder transform.Transformer = encoding.Nop.NewDecoder()
-	for _, label := range []string{asked, known} {
-		if label == "" || strings.EqualFold(label, "utf-8") {
-			continue
-		}
-		charset, err := ianaindex.IANA.Encoding(label)
-		if err != nil || charset == nil {
-			return "", xdm.Errorf("FOUT1190", "the encoding %q is not supported", label)
-		}
-		decoder = charset.NewDecoder()
+	marked, length := charset.Mark(content)
+	encoding := cmp.Or(marked, known, asked, charset.UTF8)
+	reader, err := charset.NewReader(bytes.NewReader(content[length:]), encoding)
+	if err == nil {
+		content, err = io.ReadAll(reader)
 	}
-	decoded, _, err := transform.Bytes(unicode.BOMOverride(decoder), content)
-	if err != nil || !utf8.Valid(decoded) {
-		return "", xdm.Errorf("FOUT1190", "%s is not in UTF-8", name)
+	if err != nil {
+		return "", xdm.Errorf("FOUT1190", "%s cannot be read: %w", name, err)
 	}
-	return string(decoded), nil
+	if text := string(content); utf8.ValidString(text) {
+		return text, nil
+	}
+	line := 1 + slices.IndexFunc(bytes.Split(content, []byte("\n")), func(line []byte) bool { return !utf8.Valid(line) })
+	return "", xdm.Errorf("FOUT1190", "line %d of %s is not in the encoding %s", line, name, encoding).
+		WithHint(`name the encoding, as in unparsed-text($file, "windows-1252")`)
 }
 
 func unparsedTextLines(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {

@@ -48,6 +48,7 @@ func chapters() [][]entry {
 		sequenceFunctions(),
 		aggregateFunctions(),
 		resourceFunctions(),
+		serializingFunctions(),
 		contextFunctions(),
 		higherOrderFunctions(),
 		mapFunctions(),

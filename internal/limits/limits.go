@@ -58,3 +58,6 @@ const Arity = 1 << 20
 
 // SchemaParts bounds the particles that the groups of one XSD expand to. It is not settable.
 const SchemaParts = 2_000_000
+
+// RegexDepth bounds the nesting of groups and of classes in a regular expression.
+const RegexDepth = 500

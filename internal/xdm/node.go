@@ -28,6 +28,8 @@ type Tree struct {
 	Nodes []Node
 	// URI is the document's URI, and the base URI of the root.
 	URI string
+	// Constructed is set if a query made the tree. Its URI is then a base URI only.
+	Constructed bool
 	// Doctype is the document type declaration, if the document had one.
 	Doctype *Doctype
 
