@@ -26,8 +26,16 @@ type state struct {
 	children []*state
 }
 
-// dead says that neither the element nor anything below it is needed.
-func (s *state) dead() bool { return !s.reached && len(s.rules) == 0 }
+// use rests on this: where no path leads, only // steps are left, and the state stays the same until one matches.
+func (s *state) use() Use {
+	switch {
+	case s.reached:
+		return Used
+	case len(s.rules) > 0:
+		return Searched
+	}
+	return Unused
+}
 
 // automaton follows all paths at once. It makes its states as the document asks for them.
 type automaton struct {

@@ -39,7 +39,7 @@ const (
 	firstPieceRecords = 16
 	// A tree's size is foreseen once it has sampleSize, as at most maxForesight times what it has.
 	sampleSize   = 512 << 10
-	maxForesight = 128
+	maxForesight = 256
 )
 
 // Build returns the needed part of a document as one tree, whatever options.Records says.
@@ -84,7 +84,7 @@ func Cut(ctx context.Context, document Document, options Options, emit func(piec
 // stop unwinds a producer, whose Writer has no other way to end it.
 type stop struct{ err error }
 
-// Cutter is the Writer that Cut gives to a producer. One that knows of it can save work through Skips.
+// Cutter is the Writer that Cut gives to a producer. One that knows of it can save work through Use.
 type Cutter struct {
 	automaton *automaton
 	builder   xdm.Builder
@@ -99,6 +99,8 @@ type Cutter struct {
 	// state is that of the innermost open element that is being built; outer holds those of its ancestors.
 	state *state
 	outer []*state
+	// next is the state of the element that Use was last asked about.
+	next *state
 	// kept counts the open elements, from the root, that are needed. The rest are dropped unless a descendant is.
 	kept int
 	// ignored counts the open elements that are not being built.
@@ -108,10 +110,32 @@ type Cutter struct {
 	openRecords, records, recordQuota int
 }
 
-// Skips reports whether an element that would start now is of no use, so that its events may be left out.
-func (c *Cutter) Skips(name xdm.Name) bool {
-	return c.ignored > 0 || len(c.outer) > 0 && c.automaton.child(c.state, name).dead()
+// Projects reports whether anything may be left out.
+func (c *Cutter) Projects() bool { return !c.automaton.start.whole }
+
+// Use says what becomes of an element.
+type Use uint8
+
+// The uses. A producer may leave out an element that is Unused, or Searched with no descendant for which Finds holds.
+const (
+	Used Use = iota
+	Searched
+	Unused
+)
+
+// Use returns the use of an element that would start now.
+func (c *Cutter) Use(name xdm.Name) Use {
+	if c.ignored > 0 {
+		return Unused
+	}
+	if c.next = c.automaton.child(c.state, name); len(c.outer) == 0 {
+		return Used
+	}
+	return c.next.use()
 }
+
+// Finds reports whether a descendant of the element last found to be Searched is needed for its name.
+func (c *Cutter) Finds(name xdm.Name) bool { return c.automaton.child(c.next, name).reached }
 
 // Expect says how much of the input has been sent, from which the size of a tree that is not cut can be foreseen.
 func (c *Cutter) Expect(done, total int64) {
@@ -120,7 +144,7 @@ func (c *Cutter) Expect(done, total int64) {
 		return
 	}
 	// The bound keeps a sample that is unlike the rest from costing much.
-	scale := min(1.25*float64(total)/float64(done), maxForesight, float64(c.memory)/float64(c.builder.Size()))
+	scale := min(1.5*float64(total)/float64(done), maxForesight, float64(c.memory)/float64(c.builder.Size()))
 	c.builder.Reserve(int(scale*float64(nodes)), int(scale*float64(text)))
 	c.foreseen = int(0.9 * scale * float64(c.builder.Size()))
 }
@@ -129,13 +153,13 @@ func (c *Cutter) Expect(done, total int64) {
 func (c *Cutter) Doctype(doctype *xdm.Doctype) { c.doctype = doctype }
 
 func (c *Cutter) StartElement(name xdm.Name) {
-	if c.Skips(name) {
+	use := c.Use(name)
+	if use == Unused {
 		c.ignored++
 		return
 	}
-	c.outer = append(c.outer, c.state)
-	c.state = c.automaton.child(c.state, name)
-	if c.state.reached || len(c.outer) == 1 {
+	c.outer, c.state = append(c.outer, c.state), c.next
+	if use == Used {
 		c.kept = len(c.outer)
 	}
 	if c.state.record {

@@ -43,12 +43,18 @@ func (b *Builder) Reserve(nodes, text int) {
 	if b.tree == nil {
 		b.tree = &Tree{}
 	}
-	if nodes = min(nodes, MaxTreeNodes); nodes > cap(b.nodes) {
-		b.nodes = append(make([]Node, 0, nodes), b.nodes...)
+	b.text = withRoom(b.text, int(min(uint64(text), MaxTreeText)))
+	b.nodes = withRoom(b.nodes, min(nodes, MaxTreeNodes))
+}
+
+// withRoom differs from slices.Grow in that it does not touch the new room, which so costs nothing until it is used.
+func withRoom[T any](old []T, size int) []T {
+	if size <= cap(old) {
+		return old
 	}
-	if text = int(min(uint64(text), MaxTreeText)); text > cap(b.text) {
-		b.text = append(make([]byte, 0, text), b.text...)
-	}
+	larger := make([]T, 0, size)
+	adviseHugePages(larger)
+	return append(larger, old...)
 }
 
 // Len returns the number of nodes and the bytes of text so far.

@@ -46,6 +46,9 @@ type block struct {
 	// unfinished says that the fault is a comment or the like, which may yet end in a later block.
 	// The scan of that block began in the wrong place, and is of no use.
 	unfinished bool
+
+	// found is the index of the token at which the parser's last search for a needed element stopped.
+	found int
 }
 
 func (b *block) text() string { return view(b.data) }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 	"unsafe"
@@ -151,14 +150,27 @@ func readReference(text string) (reference, *fault) {
 	return ref, nil
 }
 
+// digitValue returns 16 for a byte that is no hexadecimal digit.
+func digitValue(c byte) int {
+	switch {
+	case c >= '0' && c <= '9':
+		return int(c - '0')
+	case c|0x20 >= 'a' && c|0x20 <= 'f':
+		return int(c|0x20-'a') + 10
+	}
+	return 16
+}
+
 func readCharacterReference(text string) (reference, *fault) {
 	start, base := 2, 10
 	if strings.HasPrefix(text, "&#x") {
 		start, base = 3, 16
 	}
-	end := start + tokenLength(text[start:])
-	code, err := strconv.ParseUint(text[start:end], base, 31)
-	if err != nil || !strings.HasPrefix(text[end:], ";") {
+	end, code := start, 0
+	for ; end < len(text) && digitValue(text[end]) < base; end++ {
+		code = min(code*base+digitValue(text[end]), utf8.MaxRune+1)
+	}
+	if end == start || !strings.HasPrefix(text[end:], ";") {
 		return reference{}, &fault{message: "malformed character reference", hint: "write it as &#233; or &#xE9;"}
 	}
 	if !isChar(rune(code)) {

@@ -95,7 +95,8 @@ func (p *parser) outsideRoot() bool { return len(p.open) == 0 && !p.options.Frag
 // play sends the events of a block's tokens.
 func (p *parser) play(b *block) (f *fault) {
 	text, tokens := b.text(), b.tokens
-	maySkip := p.cutter != nil && !p.dtd.hasAttributeLists() && len(p.open)+b.depth <= p.options.Limits.DocumentDepth
+	b.found = 0
+	maySkip := p.cutter != nil && p.cutter.Projects() && !p.dtd.hasAttributeLists() && len(p.open)+b.depth <= p.options.Limits.DocumentDepth
 	for i := 0; i < len(tokens) && f == nil; i++ {
 		switch t := &tokens[i]; t.kind {
 		case startToken:
@@ -133,7 +134,7 @@ func (p *parser) startElement(b *block, i int, maySkip bool) (int, *fault) {
 	if n.version != p.scope.version && !p.scope.resolve(n) {
 		return i, unboundPrefix(int(t.start)+1, n)
 	}
-	if maySkip && t.end != 0 && p.cutter.Skips(n.resolved) {
+	if maySkip && t.end != 0 && p.useless(b, i) {
 		return int(t.end), nil
 	}
 	p.open = append(p.open, n)
@@ -146,6 +147,28 @@ func (p *parser) startElement(b *block, i int, maySkip bool) (int, *fault) {
 		p.w.Attribute(b.names[tokens[i+1].name].inNoNamespace(), value)
 	}
 	return i, nil
+}
+
+// useless reports whether the cutter has no use for the element at index i, which needs no more checks.
+func (p *parser) useless(b *block, i int) bool {
+	t := &b.tokens[i]
+	if use := p.cutter.Use(b.names[t.name].resolved); use != pieces.Searched {
+		return use == pieces.Unused
+	}
+	if b.found <= i {
+		for b.found = i + 1; b.found < int(t.end); b.found++ {
+			if below := &b.tokens[b.found]; below.kind == startToken {
+				n := b.names[below.name]
+				if n.version != p.scope.version {
+					p.scope.resolve(n)
+				}
+				if p.cutter.Finds(n.resolved) {
+					break
+				}
+			}
+		}
+	}
+	return b.found >= int(t.end)
 }
 
 func (p *parser) attributeValue(b *block, t *token) (string, *fault) {

@@ -88,7 +88,10 @@ func (s *scanner) expected(at int, what string) int {
 }
 
 func (s *scanner) emit(kind tokenKind, special bool, name uint32, start, end int) {
-	s.tokens = append(s.tokens, token{kind: kind, special: special, name: name, start: uint32(start), end: uint32(end)})
+	// Filling the token in place is much faster than copying a literal, whose narrow fields stall the wide load.
+	s.tokens = append(s.tokens, token{})
+	t := &s.tokens[len(s.tokens)-1]
+	t.kind, t.special, t.name, t.start, t.end = kind, special, name, uint32(start), uint32(end)
 }
 
 func (s *scanner) content() {

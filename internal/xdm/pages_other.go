@@ -1,0 +1,5 @@
+//go:build !linux
+
+package xdm
+
+func adviseHugePages[T any]([]T) {}
