@@ -89,6 +89,9 @@ func Wrap(ctx context.Context, r io.Reader, name string, bounds limits.Limits) (
 }
 
 func regularSize(r io.Reader) (size int64, regular bool) {
+	if section, ok := r.(*io.SectionReader); ok {
+		return section.Size(), true
+	}
 	if file, ok := r.(*os.File); ok {
 		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 			return info.Size(), true

@@ -15,6 +15,8 @@ const replayMemory = 4 << 20
 // Past the limit, or if the disk is full, the foremost reader goes on and any other fails.
 type Replay struct {
 	limit int64
+	// section is set if the stream is a regular file after all, of which nothing need be kept.
+	section *io.SectionReader
 
 	// pulling guards source, and is held while waiting on it.
 	pulling sync.Mutex
@@ -31,10 +33,23 @@ type Replay struct {
 }
 
 // NewReplay returns a Replay of r that keeps at most limit bytes.
-func NewReplay(r io.Reader, limit int64) *Replay { return &Replay{source: r, limit: limit} }
+func NewReplay(r io.Reader, limit int64) *Replay {
+	if file, ok := r.(*os.File); ok {
+		size, regular := regularSize(file)
+		if at, err := file.Seek(0, io.SeekCurrent); regular && err == nil && at < size {
+			return &Replay{section: io.NewSectionReader(file, at, size-at)}
+		}
+	}
+	return &Replay{source: r, limit: limit}
+}
 
 // Reader returns a reader from the start of the stream.
-func (p *Replay) Reader() io.Reader { return &replayReader{replay: p} }
+func (p *Replay) Reader() io.Reader {
+	if p.section != nil {
+		return io.NewSectionReader(p.section, 0, p.section.Size())
+	}
+	return &replayReader{replay: p}
+}
 
 // Close drops what is kept.
 func (p *Replay) Close() error {
