@@ -3,6 +3,7 @@ package eval
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -37,14 +38,60 @@ type Env struct {
 }
 
 // Program is a compiled query. It may be run many times, also at once if its Fetchers allow that.
-type Program struct{}
-
-// Compile translates a module, with the variables and functions that it reaches.
-func Compile(m *ast.Module, opts Options) (*Program, error) {
-	return &Program{}, nil
+type Program struct {
+	main    *unit
+	body    action
+	units   int
+	globals []*global
+	// declared holds the functions that fn:function-lookup can find, if the query calls that.
+	declared []*function
 }
 
-// Run evaluates the query and sends its items to out. An error from out or from a Fetcher is returned unchanged.
-func (p *Program) Run(ctx context.Context, env Env, out xdm.Output) error {
-	return xdm.Errorf("", "the evaluator has not landed yet")
+// Compile translates a module, with the variables and functions that it reaches.
+func Compile(m *ast.Module, opts Options) (program *Program, err error) {
+	defer recoverInto(&err)
+	s := newSession(m, opts)
+	s.program.main = s.later(initialFocus, func(c *compiler) {
+		s.program.body = c.push(c.prepare(m.Body, false), outputSink())
+	})
+	if err := s.finish(); err != nil {
+		return nil, err
+	}
+	return s.program, nil
+}
+
+// Run evaluates the query and sends its items to out. An error from out is returned unchanged.
+func (p *Program) Run(ctx context.Context, env Env, out xdm.Output) (err error) {
+	defer recoverInto(&err)
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	r := p.newRun(ctx, env, out)
+	defer context.AfterFunc(ctx, func() { r.cancelled.Store(true) })()
+	err = p.body(r.newFrame(p.main))
+	if hidden, ok := errors.AsType[uncatchable](err); ok {
+		return hidden.error
+	}
+	return err
+}
+
+func (p *Program) newRun(ctx context.Context, env Env, out xdm.Output) *run {
+	if env.Limits == (limits.Limits{}) {
+		env.Limits = limits.Default()
+	}
+	if env.Now.IsZero() {
+		env.Now = time.Now()
+	}
+	r := &run{
+		program: p, env: env, out: out, fuel: fuelPerCheck, content: &content{},
+		globals: make([]globalState, len(p.globals)), spare: make([][]*frame, p.units),
+	}
+	r.Run = fn.Run{Ctx: ctx, Host: env.Host, Limits: env.Limits, Now: env.Now, Function: r.lookupFunction}
+	r.call.Run = &r.Run
+	r.zone = r.Zone()
+	return r
+}
+
+func outputSink() sink {
+	return sink{target: toOutput, item: func(f *frame, item xdm.Item) error { return f.run.out.Item(item) }}
 }

@@ -14,6 +14,7 @@ type Limits struct {
 	EntityBytes   int64
 	Decompression int64 // times the compressed size
 	Recursion     int
+	TailCalls     int64 // in a row; they take no stack, so Recursion does not see them
 	RegexTime     time.Duration
 	ReplyBytes    int64
 	MemoryBytes   int64
@@ -28,6 +29,7 @@ func Default() Limits {
 		EntityBytes:   16 << 20,
 		Decompression: 500,
 		Recursion:     200_000,
+		TailCalls:     100_000_000,
 		RegexTime:     10 * time.Second,
 		ReplyBytes:    1 << 30,
 		MemoryBytes:   4 << 30,

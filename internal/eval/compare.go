@@ -1,0 +1,193 @@
+package eval
+
+import (
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/cast"
+	"github.com/xylem-mediator/xylem/internal/collation"
+	"github.com/xylem-mediator/xylem/internal/eval/analysis"
+	"github.com/xylem-mediator/xylem/internal/operator"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// comparerFor returns the comparer of a place in the query. It lacks the time zone, which zoned adds.
+func (c *compiler) comparerFor(at ast.At) operator.Comparer {
+	if at.Static == nil {
+		return operator.Comparer{}
+	}
+	return operator.Comparer{Collation: c.collation(at.Static.Collation, at.Pos), Static: at.Static}
+}
+
+func (c *compiler) collation(uri string, pos xdm.Pos) *collation.Collation {
+	found, err := collation.Lookup(uri, "")
+	if err != nil {
+		c.fail(placed(err, pos))
+	}
+	return found
+}
+
+func (r *run) zoned(comparer operator.Comparer) operator.Comparer {
+	comparer.Zone = r.zone
+	return comparer
+}
+
+// comparison compares one pair of values.
+type comparison struct {
+	op       operator.Comparison
+	general  bool
+	comparer operator.Comparer
+	pos      xdm.Pos
+}
+
+func (c *compiler) comparison(symbol ast.Op, at ast.At) *comparison {
+	op, general, _ := operator.ParseComparison(string(symbol))
+	return &comparison{op: op, general: general, comparer: c.comparerFor(at), pos: at.Pos}
+}
+
+func (k *comparison) atoms(r *run, a, b xdm.Item) (truth bool, err error) {
+	if x, ok := a.(xdm.Integer); ok {
+		if y, ok := b.(xdm.Integer); ok {
+			return operator.Holds(k.op, x, y), nil
+		}
+	}
+	if k.general {
+		truth, err = r.zoned(k.comparer).General(k.op, a.(xdm.Atomic), b.(xdm.Atomic))
+	} else {
+		truth, err = r.zoned(k.comparer).Value(k.op, a.(xdm.Atomic), b.(xdm.Atomic))
+	}
+	return truth, placed(err, k.pos)
+}
+
+func (k *comparison) texts(a, b string) bool {
+	if k.comparer.Collation == nil {
+		return operator.Holds(k.op, a, b)
+	}
+	return operator.Holds(k.op, k.comparer.Collation.Compare(a, b), 0)
+}
+
+func (k *comparison) untypedAndNumber(text string, number float64) (bool, error) {
+	parsed, err := cast.Double(text)
+	return err == nil && operator.Holds(k.op, parsed, number), placed(err, k.pos)
+}
+
+// untyped is a general comparison of unboxed untyped text with an atomic value or an untyped node.
+func (k *comparison) untyped(r *run, text string, other xdm.Item) (bool, error) {
+	switch other := other.(type) {
+	case *xdm.Node:
+		return k.texts(text, other.StringValue()), nil
+	case xdm.String:
+		return k.texts(text, string(other)), nil
+	case xdm.Untyped:
+		return k.texts(text, string(other)), nil
+	case xdm.Integer:
+		return k.untypedAndNumber(text, float64(other))
+	case xdm.Double:
+		return k.untypedAndNumber(text, float64(other))
+	}
+	return k.atoms(r, xdm.Untyped(text), other)
+}
+
+// generalComparison holds one side, and streams the other past it until a pair matches.
+func (c *compiler) generalComparison(e *ast.Binary) getter[bool] {
+	op, streamed, held := e.Op, e.Left, e.Right
+	if c.costToHold(streamed) < c.costToHold(held) {
+		streamed, held = held, streamed
+		if mirrored := analysis.Mirror(op); mirrored != "" {
+			op = mirrored
+		}
+	}
+	k := c.comparison(op, e.At)
+	if literal, ok := held.(*ast.Literal); ok {
+		return c.compareWithLiteral(k, streamed, literal.Value)
+	}
+	get, at := c.value(held), c.newSlot()
+	scan := c.anyMatch(streamed,
+		func(f *frame, item xdm.Item) (bool, error) { return k.withAny(f.run, item, &f.slots[at].value) },
+		func(f *frame, text string) (bool, error) {
+			if other := f.slots[at].one; other != nil {
+				return k.untyped(f.run, text, other)
+			}
+			return k.withAny(f.run, xdm.Untyped(text), &f.slots[at].value)
+		})
+	return func(f *frame) (bool, error) {
+		v, err := get(f)
+		if n, isNode := v.one.(*xdm.Node); err == nil && !(isNode && hasUntypedValue(n)) {
+			v, err = atomize(v)
+			err = placed(err, e.Pos)
+		}
+		if err != nil || v.isEmpty() {
+			return false, err
+		}
+		f.slots[at].value = v
+		return scan(f)
+	}
+}
+
+func (c *compiler) costToHold(e ast.Expr) int {
+	_, isLiteral := e.(*ast.Literal)
+	_, isVariable := e.(*ast.VarRef)
+	binary, _ := e.(*ast.Binary)
+	switch single := c.facts.Result(e).AtMostOne; {
+	case binary != nil && binary.Op == "to":
+		return 0
+	case isLiteral:
+		return 1
+	case isVariable && !single:
+		return 2
+	case single:
+		return 3
+	}
+	return 4
+}
+
+func (c *compiler) compareWithLiteral(k *comparison, streamed ast.Expr, literal xdm.Atomic) getter[bool] {
+	var other xdm.Item = literal
+	onItem := func(f *frame, item xdm.Item) (bool, error) { return k.atoms(f.run, item, other) }
+	if xdm.IsNumeric(literal) {
+		number := xdm.Float64(literal)
+		return c.anyMatch(streamed, onItem, func(_ *frame, text string) (bool, error) { return k.untypedAndNumber(text, number) })
+	}
+	return c.anyMatch(streamed, onItem, func(f *frame, text string) (bool, error) { return k.untyped(f.run, text, other) })
+}
+
+// anyMatch reports whether some atomized item of e passes a test, which comes in a boxed and an unboxed form.
+func (c *compiler) anyMatch(e ast.Expr, onItem func(*frame, xdm.Item) (bool, error), onUntyped func(*frame, string) (bool, error)) getter[bool] {
+	return c.search(c.atomized(e), func(found action) sink {
+		return sink{
+			item: func(f *frame, item xdm.Item) error {
+				if matched, err := onItem(f, item); err != nil || !matched {
+					return err
+				}
+				return found(f)
+			},
+			untyped: func(f *frame, text string) error {
+				if matched, err := onUntyped(f, text); err != nil || !matched {
+					return err
+				}
+				return found(f)
+			},
+		}
+	})
+}
+
+// withAny compares an atomic value with each of the held ones.
+func (k *comparison) withAny(r *run, item xdm.Item, held *value) (bool, error) {
+	if n, isNode := held.one.(*xdm.Node); isNode {
+		held.one = xdm.TypedValue(n)
+	}
+	if n, isInteger := item.(xdm.Integer); isInteger && held.ints != nil {
+		first, last := held.at(0).(xdm.Integer), held.at(held.len()-1).(xdm.Integer)
+		if k.op == operator.Eq {
+			return min(first, last) <= n && n <= max(first, last), nil
+		}
+		return operator.Holds(k.op, n, first) || operator.Holds(k.op, n, last), nil
+	}
+	for i := range held.len() {
+		if matched, err := k.atoms(r, item, held.at(i)); err != nil || matched {
+			return matched, err
+		}
+		if err := r.tick(); err != nil {
+			return false, err
+		}
+	}
+	return false, nil
+}

@@ -1,0 +1,66 @@
+package eval
+
+import (
+	"math"
+
+	"github.com/xylem-mediator/xylem/internal/eval/analysis"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// sequenceFunction compiles the functions on truth, the focus and the shape of a sequence.
+func (c *compiler) sequenceFunction(e builtinCall) (form, bool) {
+	part := func(choose getter[span]) (form, bool) {
+		return form{stream: func(to sink) action { return c.slice(c.stream(e.Args[0]), choose, to) }}, true
+	}
+	switch e.Name.Local {
+	case "true", "false":
+		return form{test: constant(e.Name.Local == "true")}, true
+	case "boolean":
+		return form{test: c.test(e.Args[0])}, true
+	case "not":
+		return form{test: negated(c.test(e.Args[0]))}, true
+	case "exists":
+		return form{test: c.exists(c.stream(e.Args[0]))}, true
+	case "empty":
+		return form{test: negated(c.exists(c.stream(e.Args[0])))}, true
+	case "position", "last":
+		return form{item: asInteger(c.contextNumber(analysis.FocusOf(e.Name, 0)[0], e.Pos))}, true
+	case "data":
+		if len(e.Args) == 1 {
+			return form{stream: c.atomized(e.Args[0])}, true
+		}
+	case "unordered":
+		return c.form(e.Args[0]), true
+	case "head":
+		return part(constant(span{0, 1}))
+	case "tail":
+		return part(constant(span{1, math.MaxInt}))
+	case "subsequence":
+		return part(c.subsequenceSpan(e))
+	case "reverse":
+		return form{value: mapped(c.value(e.Args[0]), func(_ *frame, v value) (value, error) { return v.reversed(), nil })}, true
+	}
+	return form{}, false
+}
+
+func asInteger(get getter[int]) getter[xdm.Item] {
+	return mapped(get, func(_ *frame, n int) (xdm.Item, error) { return xdm.Integer(n), nil })
+}
+
+func (c *compiler) subsequenceSpan(e builtinCall) getter[span] {
+	rounded := func(index int) getter[float64] {
+		return mapped(c.argument(e.Args[index], e.param(index)), func(_ *frame, v value) (float64, error) {
+			x := xdm.Float64(v.one.(xdm.Atomic))
+			if below := math.Floor(x); x-below < 0.5 {
+				return below, nil
+			}
+			return math.Ceil(x), nil
+		})
+	}
+	if len(e.Args) == 2 {
+		return mapped(rounded(1), func(_ *frame, first float64) (span, error) { return spanBetween(first, math.Inf(1)), nil })
+	}
+	return combined(rounded(1), rounded(2), func(_ *frame, first, length float64) (span, error) {
+		return spanBetween(first, first+length), nil
+	})
+}
