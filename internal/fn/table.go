@@ -42,6 +42,7 @@ func chapters() [][]entry {
 		booleanFunctions(),
 		durationFunctions(),
 		dateFunctions(),
+		formattingFunctions(),
 		qnameFunctions(),
 		nodeFunctions(),
 		identifierFunctions(),

@@ -63,3 +63,6 @@ const SchemaParts = 2_000_000
 
 // RegexDepth bounds the nesting of groups and of classes in a regular expression.
 const RegexDepth = 500
+
+// PictureWidth bounds the width that a picture of fn:format-dateTime asks for.
+const PictureWidth = 1 << 16
