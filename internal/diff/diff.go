@@ -1,0 +1,96 @@
+// Package diff finds what changed between two documents, by X-tree Diff+ (Lee and Kim, 2006).
+//
+// Compare answers for people: it overlooks prefixes, attribute order, indentation, ignored paths and the order of
+// keyed records. Script answers for patch, and overlooks nothing. Both run the same matching (match.go) over
+// trees (tree.go) that differ in what they show of the documents.
+package diff
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// Options says what identifies a record and what is noise. The zero value will do.
+type Options struct {
+	// Keys have the form RECORD=PATH or RECORD=PATH,PATH. Of two keys that select one element, the later holds.
+	Keys []string
+	// Ignore holds paths that a Comparison leaves out. A relative one may start at any depth.
+	Ignore []string
+	// Namespaces binds prefixes in the paths, besides those that the documents bind.
+	Namespaces map[string]string
+}
+
+// Check reports a key or a path that is not well written.
+func (o Options) Check() error {
+	_, err := compileRules(o)
+	return err
+}
+
+// Comparison is what changed from one document to another. It is not safe for concurrent use.
+type Comparison struct {
+	// Changes are in the order of the new document.
+	Changes []Change
+	// Warnings tell of duplicate and missing keys.
+	Warnings []string
+	// Unused holds the keys and ignored paths that select nothing in either document.
+	Unused []string
+
+	*matching
+	steps map[*xdm.Node]string
+}
+
+// Compare reports the changes from before to after. A node that is no document counts as the one child of a document.
+func Compare(before, after *xdm.Node, options Options) (*Comparison, error) {
+	m, err := newMatching(before, after, options, false)
+	if err != nil {
+		return nil, err
+	}
+	m.run()
+	c := &Comparison{matching: m, steps: map[*xdm.Node]string{}, Unused: m.rules.unused(m.old, m.new)}
+	c.collect(c.Root())
+	c.Warnings = append(c.keyWarnings(m.old, "old"), c.keyWarnings(m.new, "new")...)
+	return c, nil
+}
+
+// Script returns the script that rebuilds after from before exactly. Keys guide it; ignored paths are in it.
+func Script(before, after *xdm.Node, options Options) (*script.Script, error) {
+	options.Ignore = nil
+	m, err := newMatching(before, after, options, true)
+	if err != nil {
+		return nil, err
+	}
+	m.run()
+	return m.script()
+}
+
+func asDocument(node *xdm.Node) *xdm.Node {
+	if node.Kind() == xdm.DocumentKind {
+		return node
+	}
+	var b xdm.Builder
+	b.StartDocument()
+	node.Send(&b)
+	return b.Finish()
+}
+
+// onBoth does the same work on the old and the new tree at once.
+func (m *matching) onBoth(work func(*tree) error) error {
+	var failures [2]error
+	var group sync.WaitGroup
+	for i, t := range []*tree{m.old, m.new} {
+		group.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					failures[i] = fmt.Errorf("internal error in diff: %v", cause)
+				}
+			}()
+			failures[i] = work(t)
+		})
+	}
+	group.Wait()
+	return errors.Join(failures[:]...)
+}
