@@ -3,6 +3,8 @@
 package sources
 
 import (
+	"errors"
+	"io"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -68,9 +70,15 @@ type origin struct {
 
 // parse returns nil for a file with no content.
 func (o *origin) parse(text string) (*yaml.Node, error) {
-	var document yaml.Node
-	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
-		return nil, o.syntaxError(err)
+	var document, second yaml.Node
+	stream := yaml.NewDecoder(strings.NewReader(text))
+	for _, into := range []*yaml.Node{&document, &second} {
+		if err := stream.Decode(into); err != nil && !errors.Is(err, io.EOF) {
+			return nil, o.syntaxError(err)
+		}
+	}
+	if len(second.Content) > 0 && !isNull(second.Content[0]) {
+		return nil, o.errorAt(&second, "the catalog has a second YAML document").WithHint(`remove the line "---"`)
 	}
 	if len(document.Content) == 0 || isNull(document.Content[0]) {
 		return nil, nil

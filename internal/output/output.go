@@ -1,0 +1,96 @@
+// Package output writes a query's result in the formats that users ask for: xml, text, json, csv and tsv.
+package output
+
+import (
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/xylem-mediator/xylem/internal/serialize"
+	"github.com/xylem-mediator/xylem/internal/suggest"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// Writer receives the items of one result.
+type Writer interface {
+	xdm.Output
+	// Finish writes what is left of a whole result.
+	Finish() error
+	// Release frees what is held, and writes nothing. It is called last, also after an error.
+	Release()
+}
+
+// Formats lists the names that New accepts.
+func Formats() []string { return []string{"xml", "text", "json", "csv", "tsv"} }
+
+// New returns the Writer of a format. The format "" is the method that the parameters name.
+func New(w io.Writer, format string, p serialize.Parameters) (Writer, error) {
+	switch format {
+	case "":
+	case "xml", "text":
+		p.Method = format
+	case "json":
+		return &jsonWriter{out: w, indent: p.Indent}, nil
+	case "csv":
+		return newTable(w, ','), nil
+	case "tsv":
+		return newTable(w, '\t'), nil
+	default:
+		hint := suggest.Hint(format, Formats())
+		if hint == "" {
+			hint = "the formats are " + strings.Join(Formats(), ", ")
+		}
+		return nil, xdm.Errorf("", "there is no output format %q", format).WithHint(hint)
+	}
+	return newMarkup(w, p)
+}
+
+// markup is the standard's serialization, made to accept what a person would want to see: attributes and maps.
+type markup struct {
+	serialize.Serializer
+	gate     *gate
+	method   string
+	finished bool
+}
+
+// gate stops a failed result's last buffer from being written.
+type gate struct{ io.Writer }
+
+func newMarkup(w io.Writer, p serialize.Parameters) (Writer, error) {
+	p.Lines = p.ItemSeparator == nil
+	m := &markup{gate: &gate{w}, method: p.Method}
+	var err error
+	m.Serializer, err = serialize.New(m.gate, p)
+	return m, err
+}
+
+func (m *markup) Item(item xdm.Item) error {
+	if !slices.Contains([]string{"", "xml", "text"}, m.method) {
+		return m.Serializer.Item(item)
+	}
+	switch value := item.(type) {
+	case *xdm.Node:
+		if kind := value.Kind(); kind == xdm.AttributeKind || kind == xdm.NamespaceKind {
+			item = xdm.String(value.StringValue())
+		}
+	case *xdm.Map:
+		text, err := JSON(value)
+		if err != nil {
+			return err
+		}
+		item = xdm.String(text)
+	}
+	return m.Serializer.Item(item)
+}
+
+func (m *markup) Finish() error {
+	m.finished = true
+	return m.Close()
+}
+
+func (m *markup) Release() {
+	if !m.finished {
+		m.gate.Writer = io.Discard
+		_ = m.Close()
+	}
+}
