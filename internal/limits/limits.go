@@ -58,6 +58,12 @@ const NumberBits = 1 << 24
 // Arity bounds the number of arguments of a function that takes any number, as in concat#1000.
 const Arity = 1 << 20
 
+// ShapeNames bounds the names of elements and attributes that a shape is inferred for. It is not settable.
+const ShapeNames = 100_000
+
+// ShapePaths bounds the paths of a shape that are searched for a name. It is not settable.
+const ShapePaths = 20_000
+
 // SchemaParts bounds the particles that the groups of one XSD expand to. It is not settable.
 const SchemaParts = 2_000_000
 

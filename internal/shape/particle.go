@@ -48,6 +48,15 @@ func Optional(e *Element) *Particle { return One(e).Times(0, 1) }
 // Many is any number of e.
 func Many(e *Element) *Particle { return One(e).Times(0, Unbounded) }
 
+// OneOf is exactly one of the elements.
+func OneOf(elements ...*Element) *Particle {
+	choices := make([]*Particle, len(elements))
+	for i, e := range elements {
+		choices[i] = One(e)
+	}
+	return Or(choices...)
+}
+
 // Anything is any number of any elements.
 func Anything() *Particle { return &Particle{Kind: Wildcard, Max: Unbounded} }
 

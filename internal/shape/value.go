@@ -14,8 +14,6 @@ type Value struct {
 	Type string
 	// OrEmpty allows the empty text as well.
 	OrEmpty bool
-	// Loose says that Type is only what the source declares: a value may be any text.
-	Loose bool
 	// Choices lists the allowed values, if only those are.
 	Choices []string
 	// Example is a value from the samples.
@@ -33,13 +31,12 @@ func (v Value) TypeName() string {
 }
 
 // AnyText reports whether v allows every text.
-func (v Value) AnyText() bool { return v.Loose || v.TypeName() == "string" && len(v.Choices) == 0 }
+func (v Value) AnyText() bool { return v.TypeName() == "string" && len(v.Choices) == 0 }
 
 // Union returns a value that allows what v or other allows.
 func (v Value) Union(other Value) Value {
 	union := Value{
-		Type: CommonType(v.Type, other.Type), OrEmpty: v.OrEmpty || other.OrEmpty, Loose: v.Loose || other.Loose,
-		Example: v.Example,
+		Type: CommonType(v.Type, other.Type), OrEmpty: v.OrEmpty || other.OrEmpty, Example: v.Example,
 	}
 	if len(v.Choices) > 0 && len(other.Choices) > 0 && v.Type == other.Type {
 		union.Choices = appendNew(slices.Clone(v.Choices), other.Choices...)

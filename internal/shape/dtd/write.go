@@ -35,9 +35,7 @@ func Write(s *shape.Shape, warn func(*xdm.Error)) string {
 // spelled returns the shape as a DTD sees it: a prefix is part of the name.
 func spelled(s *shape.Shape, spaces []xdm.Binding) *shape.Shape {
 	s = s.Rewritten(func(*shape.Element) {})
-	document := &shape.Element{}
 	for _, root := range s.Roots {
-		document.Content = shape.Or(document.Content, shape.One(root))
 		for _, binding := range spaces {
 			if root.Count == 0 && binding.URI != "" {
 				root.Declares = append(slices.Clip(root.Declares), binding.Prefix)
@@ -54,21 +52,17 @@ func spelled(s *shape.Shape, spaces []xdm.Binding) *shape.Shape {
 		}
 	}
 	respell := func(leaf *shape.Particle) *shape.Particle {
-		var choices []*shape.Particle
-		for _, spelling := range spellings[leaf.Element] {
-			choices = append(choices, shape.One(spelling))
-		}
 		if leaf.Kind == shape.Wildcard {
 			return leaf
 		}
-		return shape.Or(choices...)
+		return shape.OneOf(spellings[leaf.Element]...)
 	}
 	for _, e := range elements {
 		for _, spelling := range spellings[e] {
 			spelling.Content = e.Content.Map(respell)
 		}
 	}
-	return shape.Of(document.Content.Map(respell).Elements()...)
+	return shape.Of(shape.OneOf(s.Roots...).Map(respell).Elements()...)
 }
 
 func spell(name xdm.QName, prefixes []string) []xdm.QName {
@@ -139,7 +133,7 @@ func attributeType(v shape.Value) string {
 	// Values of other types have several spellings.
 	textual := slices.Contains([]string{"string", "token", "NMTOKEN", "NCName", "Name"}, v.TypeName())
 	notToken := func(choice string) bool { return !xdm.IsNmtoken(choice) }
-	if len(v.Choices) == 0 || v.OrEmpty || v.Loose || !textual || slices.ContainsFunc(v.Choices, notToken) {
+	if len(v.Choices) == 0 || v.OrEmpty || !textual || slices.ContainsFunc(v.Choices, notToken) {
 		return "CDATA"
 	}
 	return "(" + strings.Join(v.Choices, " | ") + ")"

@@ -38,9 +38,10 @@ func (e *element) attribute(name xdm.Name) *attribute {
 }
 
 // finish completes the element's shape.
-func (e *element) finish(maxima bool) {
+func (e *element) finish(maxima bool, declared map[string]bool) {
 	for _, a := range e.attributes {
-		a.shape.Required, a.shape.Value = a.shape.Count == e.shape.Count, a.values.value()
+		a.shape.Required = a.shape.Count == e.shape.Count && !declared[a.shape.Name.String()]
+		a.shape.Value = a.values.value()
 		e.shape.Attributes = append(e.shape.Attributes, &a.shape)
 	}
 	e.shape.Content = e.content.model(e.childless, maxima && !e.hasText)

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -38,8 +39,11 @@ type Inferrer struct {
 	options  Options
 	byID     []*element
 	elements []*element
+	names    int
 	roots    []*element
 	bindings []xdm.Binding
+	// declared holds the words of the samples' own DTDs, which may have supplied an attribute that a sample lacks.
+	declared map[string]bool
 	// open holds the open elements, and scope their namespace declarations.
 	open  []frame
 	top   *frame
@@ -75,7 +79,22 @@ func New(options Options) *Inferrer {
 	if options.Threshold < 1 {
 		options.Threshold = DefaultThreshold
 	}
-	return &Inferrer{options: options, distinct: map[string]*sample{}}
+	return &Inferrer{options: options, distinct: map[string]*sample{}, declared: map[string]bool{}}
+}
+
+// Doctype implements xdm.DoctypeWriter.
+func (in *Inferrer) Doctype(doctype *xdm.Doctype) {
+	for word := range strings.FieldsSeq(doctype.InternalSubset) {
+		in.declared[strings.Clone(word)] = true
+	}
+}
+
+// Err reports samples whose names are data, so that their shape would grow without end.
+func (in *Inferrer) Err() error {
+	if in.names > limits.ShapeNames {
+		return xdm.Errorf("", "the samples have more than %d different names, which is too many for a shape", limits.ShapeNames)
+	}
+	return nil
 }
 
 // StartElement implements xdm.Writer.
@@ -102,6 +121,7 @@ func (in *Inferrer) element(name xdm.Name) *element {
 	if e == nil {
 		e = &element{name: name, shape: &shape.Element{Name: name.QName()}}
 		in.byID[name.ID], in.elements = e, append(in.elements, e)
+		in.names++
 	}
 	if e.name != name {
 		e.shape.Prefixes = including(e.shape.Prefixes, name.QName().Prefix)
@@ -140,7 +160,9 @@ func (in *Inferrer) Namespace(binding xdm.Binding) {
 func (in *Inferrer) Attribute(name xdm.Name, value string) {
 	e := in.top.element
 	a := e.attribute(name)
-	a.shape.Count++
+	if a.shape.Count++; a.shape.Count == 1 {
+		in.names++
+	}
 	if !a.values.settled {
 		a.values.add(value[:min(len(value), keptText)], len(value) <= keptText)
 	}
@@ -259,7 +281,7 @@ func (in *Inferrer) foldWaiting() {
 func (in *Inferrer) Shape() *shape.Shape {
 	in.foldWaiting()
 	for _, e := range in.elements {
-		e.finish(in.options.Maxima)
+		e.finish(in.options.Maxima, in.declared)
 	}
 	s := &shape.Shape{Bindings: in.bindings}
 	for _, root := range in.roots {

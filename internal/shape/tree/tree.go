@@ -177,8 +177,6 @@ func typeLabel(n *Node) string {
 		return "empty"
 	case hasChildren:
 		return "mixed"
-	case n.Value.Loose && n.Value.Type != "":
-		return n.Value.Type + " or text"
 	case n.Value.OrEmpty && !n.Value.AnyText():
 		return n.Value.TypeName() + " or empty"
 	}

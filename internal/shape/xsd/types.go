@@ -53,10 +53,8 @@ func (w *writer) simpleType(home *schema, owner string, v shape.Value) string {
 	base := "xs:" + v.TypeName()
 	var name, definition string
 	switch {
-	case v.AnyText() && v.TypeName() == "string":
+	case v.AnyText():
 		return base
-	case v.Loose:
-		name, definition = v.Type+"-or-text", fmt.Sprintf("    <xs:union memberTypes=\"%s xs:string\"/>\n", base)
 	case v.OrEmpty:
 		v.OrEmpty = false
 		name, definition = v.TypeName()+"-or-empty", fmt.Sprintf(`    <xs:union memberTypes="%s">

@@ -37,15 +37,23 @@ func Write(s *shape.Shape, name string) []File {
 }
 
 // WriteOne returns a schema of one file. It allows anything in the other namespaces, and returns those.
-func WriteOne(s *shape.Shape) (text string, unchecked []string) {
-	main := expressible(s, func(string) bool { return true }).Roots[0].Name.Space
+// It fails if the roots are in several namespaces.
+func WriteOne(s *shape.Shape) (text string, unchecked []string, err error) {
+	roots := expressible(s, func(string) bool { return true }).Roots
+	main := roots[0].Name.Space
+	for _, root := range roots {
+		if root.Name.Space != main {
+			return "", nil, xdm.Errorf("", "the roots %s and %s are in different namespaces, so their XSD is several files",
+				roots[0].Name, root.Name).WithHint("name the first with -o FILE")
+		}
+	}
 	s = expressible(s, func(space string) bool {
 		if space != main && !slices.Contains(unchecked, space) {
 			unchecked = append(unchecked, space)
 		}
 		return space == main
 	})
-	return Write(s, "")[0].Text, unchecked
+	return Write(s, "")[0].Text, unchecked, nil
 }
 
 // expressible returns the shape with wildcards for what cannot be declared, and for the namespaces that are not kept.
@@ -77,13 +85,9 @@ func expressible(s *shape.Shape, keep func(space string) bool) *shape.Shape {
 			return name.Space == xdm.XSSpace || !keep(name.Space)
 		})
 	})
-	for i, root := range s.Roots {
-		if root.Name.Space == shape.AnySpace {
-			s.Roots[i].Name.Space = ""
-		}
+	for _, root := range s.Roots {
+		root.Name.Space = strings.TrimPrefix(root.Name.Space, shape.AnySpace)
 	}
-	first := s.Roots[0]
-	s.Roots = slices.DeleteFunc(s.Roots, func(root *shape.Element) bool { return root != first && !keep(root.Name.Space) })
 	return s
 }
 
