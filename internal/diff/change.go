@@ -15,6 +15,8 @@ type Change struct {
 	Kind script.Kind
 	// Old is nil for an insertion, and the original for a copy. New is nil for a deletion.
 	Old, New *xdm.Node
+	// Reordered is set for a move that keeps its parent.
+	Reordered bool
 }
 
 // collect adds the changes below parent.
@@ -22,14 +24,14 @@ func (c *Comparison) collect(parent Pair) {
 	for _, p := range c.Children(parent) {
 		switch {
 		case p.State == MovedIn:
-			c.Changes = append(c.Changes, Change{script.Move, p.Old, p.New})
+			c.Changes = append(c.Changes, Change{Kind: script.Move, Old: p.Old, New: p.New, Reordered: !c.strays(p.o)})
 		case p.State == Copied:
-			c.Changes = append(c.Changes, Change{script.Copy, p.Old, p.New})
+			c.Changes = append(c.Changes, Change{Kind: script.Copy, Old: p.Old, New: p.New})
 		case p.State == parent.State || c.isLayout(p, parent):
 		case p.State == Inserted:
-			c.Changes = append(c.Changes, Change{script.Insert, nil, p.New})
+			c.Changes = append(c.Changes, Change{Kind: script.Insert, New: p.New})
 		case p.State == Deleted:
-			c.Changes = append(c.Changes, Change{script.Delete, p.Old, nil})
+			c.Changes = append(c.Changes, Change{Kind: script.Delete, Old: p.Old})
 		}
 		if (p.State == Kept || p.State == MovedIn) && !p.Same {
 			c.Changes = append(c.Changes, c.OwnChanges(p)...)
@@ -63,7 +65,7 @@ func hasWords(element *xdm.Node) bool {
 func (c *Comparison) OwnChanges(p Pair) []Change {
 	var changes []Change
 	if p.Old.NameID() != p.New.NameID() || p.Old.Kind() != xdm.ElementKind && p.Old.StringValue() != p.New.StringValue() {
-		changes = append(changes, Change{script.Update, p.Old, p.New})
+		changes = append(changes, Change{Kind: script.Update, Old: p.Old, New: p.New})
 	}
 	former := map[xdm.NameID]*xdm.Node{}
 	for attribute := range c.old.attributes(p.Old) {
@@ -71,14 +73,14 @@ func (c *Comparison) OwnChanges(p Pair) []Change {
 	}
 	for attribute := range c.new.attributes(p.New) {
 		if before := former[attribute.NameID()]; before == nil {
-			changes = append(changes, Change{script.Insert, nil, attribute})
+			changes = append(changes, Change{Kind: script.Insert, New: attribute})
 		} else if before.StringValue() != attribute.StringValue() {
-			changes = append(changes, Change{script.Update, before, attribute})
+			changes = append(changes, Change{Kind: script.Update, Old: before, New: attribute})
 		}
 		delete(former, attribute.NameID())
 	}
 	for _, attribute := range slices.SortedFunc(maps.Values(former), xdm.CompareOrder) {
-		changes = append(changes, Change{script.Delete, attribute, nil})
+		changes = append(changes, Change{Kind: script.Delete, Old: attribute})
 	}
 	return changes
 }

@@ -8,6 +8,7 @@ package diff
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/xylem-mediator/xylem/internal/diff/script"
@@ -17,11 +18,17 @@ import (
 // Options says what identifies a record and what is noise. The zero value will do.
 type Options struct {
 	// Keys have the form RECORD=PATH or RECORD=PATH,PATH. Of two keys that select one element, the later holds.
-	Keys []string
+	Keys []string `json:"keys,omitempty"`
 	// Ignore holds paths that a Comparison leaves out. A relative one may start at any depth.
-	Ignore []string
+	Ignore []string `json:"ignore,omitempty"`
 	// Namespaces binds prefixes in the paths, besides those that the documents bind.
-	Namespaces map[string]string
+	Namespaces map[string]string `json:"namespaces,omitempty"`
+}
+
+// With returns o with more keys, which take precedence, and more ignored paths.
+func (o Options) With(keys, ignore []string) Options {
+	o.Keys, o.Ignore = slices.Concat(o.Keys, keys), slices.Concat(o.Ignore, ignore)
+	return o
 }
 
 // Check reports a key or a path that is not well written.
@@ -40,7 +47,9 @@ type Comparison struct {
 	Unused []string
 
 	*matching
-	steps map[*xdm.Node]string
+	// steps and positions hold what Step and Position have worked out.
+	steps     map[*xdm.Node]string
+	positions map[*xdm.Node]int
 }
 
 // Compare reports the changes from before to after. A node that is no document counts as the one child of a document.
@@ -50,7 +59,7 @@ func Compare(before, after *xdm.Node, options Options) (*Comparison, error) {
 		return nil, err
 	}
 	m.run()
-	c := &Comparison{matching: m, steps: map[*xdm.Node]string{}, Unused: m.rules.unused(m.old, m.new)}
+	c := &Comparison{matching: m, steps: map[*xdm.Node]string{}, positions: map[*xdm.Node]int{}, Unused: m.rules.unused(m.old, m.new)}
 	c.collect(c.Root())
 	c.Warnings = append(c.keyWarnings(m.old, "old"), c.keyWarnings(m.new, "new")...)
 	return c, nil

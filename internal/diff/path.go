@@ -40,6 +40,20 @@ func (c *Comparison) Record(node *xdm.Node) *xdm.Node {
 	return outermost
 }
 
+// Position is the place of a child among its parent's children, from 1, without counting white space.
+func (c *Comparison) Position(node *xdm.Node) int {
+	if _, known := c.positions[node]; !known {
+		position := 0
+		for sibling := range node.Parent().Children {
+			if !isBlank(sibling) {
+				position++
+			}
+			c.positions[sibling] = position
+		}
+	}
+	return c.positions[node]
+}
+
 func (c *Comparison) treeOf(node *xdm.Node) *tree {
 	if node.Tree() == c.old.document.Tree() {
 		return c.old

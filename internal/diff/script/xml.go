@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -171,4 +172,11 @@ func attributeOf(element *xdm.Node, name string) string {
 		}
 	}
 	return ""
+}
+
+// ReadLimits returns the limits under which to parse a script for documents that keep within bounds.
+func ReadLimits(bounds limits.Limits) limits.Limits {
+	const wrappingElements = 3
+	bounds.DocumentDepth += wrappingElements
+	return bounds
 }
