@@ -46,6 +46,8 @@ type Field struct {
 	Blank  Blank
 	// Numeric casts the text to a double. A row where that fails must be returned, so that the engine can report it.
 	Numeric bool
+	// Whole narrows that cast to integers.
+	Whole bool
 }
 
 // Blank says how a Field treats NULL and the empty string.
@@ -78,13 +80,14 @@ type Param struct {
 }
 
 // Identity is a text that tells a table's rows apart, and is the same in all statements of a session.
+// As a sort key it stands for the rows' document order.
 type Identity struct{ Of *Binding }
 
-// Aggregate is count, sum, avg, min or max over the rows of a group, or over all rows. Count without a Field counts
+// Aggregate is count, sum, min or max over the rows of a group, or over all rows. Count of the zero Field counts
 // rows. As in SQL, the others are NULL over no values.
 type Aggregate struct {
 	Func  string
-	Field *Field
+	Field Field
 }
 
 func (And) isCondition()     {}

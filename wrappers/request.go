@@ -31,6 +31,8 @@ type Request struct {
 	// Limit are likewise done in full or refused.
 	Exact   bool
 	GroupBy []Term
+	// AnyOrder frees the order of groups, and of rows that OrderBy does not tell apart.
+	AnyOrder bool
 	OrderBy []Order
 	// Limit is the most rows to return, or 0 for all.
 	Limit int64

@@ -12,6 +12,8 @@ type Literal struct {
 type VarRef struct {
 	At
 	Var *Var
+	// Blind is set by composition where equal copies of the variable's nodes would serve as well as the nodes.
+	Blind bool
 }
 
 // ContextItem is ".".

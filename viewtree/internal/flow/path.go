@@ -1,0 +1,184 @@
+package flow
+
+import (
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/projection"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
+)
+
+const sortsNodes = "a path must sort its nodes into document order"
+
+// step visits a path step. With asSet, neither order nor duplicates matter to the user of its result.
+func (t *tracer) step(e *ast.Step, asSet bool) (ast.Expr, value) {
+	visit := t.visit
+	if asSet {
+		visit = t.visitSet
+	}
+	input, v := visit(e.Input)
+	if v.virtual() && tree.IsDownward(e.Axis) && (v.disjoint() || asSet) {
+		return t.each(input, v, stepName(e.Input), func(item *ast.Var) (ast.Expr, value) {
+			from, one := t.variable(tree.Ref(e.At, item))
+			var result ast.Expr = &ast.Step{At: e.At, Input: from, Axis: e.Axis, Test: e.Test}
+			reached := follow(one, e)
+			for _, predicate := range e.Predicates {
+				result, reached = t.filter(result, reached, predicate)
+			}
+			return result, reached
+		})
+	}
+	reached := follow(v, e)
+	if !asSet && !v.single && (!v.disjoint() || !tree.IsDownward(e.Axis)) {
+		reached.compare(sortsNodes)
+	}
+	reached.ordered = !asSet || v.disjoint()
+	rebuilt := &ast.Step{At: e.At, Input: input, Axis: e.Axis, Test: e.Test}
+	for _, predicate := range e.Predicates {
+		predicate, _ = t.withFocus(reached, predicate)
+		rebuilt.Predicates = append(rebuilt.Predicates, predicate)
+	}
+	return rebuilt, reached
+}
+
+// stepName names the variable that ranges over e, for the reader of a plan.
+func stepName(e ast.Expr) string {
+	if step, ok := e.(*ast.Step); ok && step.Test.Name.HasLocal {
+		return step.Test.Name.Local
+	}
+	return "item"
+}
+
+// follow returns the nodes that a step's axis and test reach from those of v.
+func follow(v value, e *ast.Step) value {
+	reached := value{foreign: v.foreign, unknown: v.unknown, ordered: true}
+	reached.flat = v.disjoint() && tree.IsDownward(e.Axis)
+	for _, r := range v.refs {
+		reached.refs = append(reached.refs, r.follow(e)...)
+		if (e.Axis == ast.Descendant || e.Axis == ast.DescendantOrSelf) && mayNest(r.origin, e.Test) {
+			reached.flat = false
+		}
+	}
+	if v.single && len(v.refs) == 1 {
+		from := v.refs[0]
+		reached.single = e.Axis == ast.Self || e.Axis == ast.Parent ||
+			e.Axis == ast.Child && e.Test.Kind == xdm.ElementKind && len(from.trail) == 1 && !from.origin.Constructed
+	}
+	return either(reached, noItems)
+}
+
+func mayNest(origin *Origin, test *xdm.NodeTest) bool {
+	switch test.Kind {
+	case xdm.AnyKind:
+		return true
+	case xdm.ElementKind:
+		return origin.MayNest == nil || origin.MayNest(test)
+	}
+	return false
+}
+
+func (r ref) follow(e *ast.Step) []ref {
+	const climbs = "a path leads upward or sideways"
+	depth := len(r.trail)
+	switch e.Axis {
+	case ast.Self:
+		return []ref{r}
+	case ast.AttributeAxis:
+		return []ref{r.down(&projection.Needs{})}
+	case ast.Parent:
+		return []ref{r.climb(depth-1, climbs)}
+	case ast.FollowingSibling, ast.PrecedingSibling:
+		return []ref{r.climb(depth-1, climbs).down(&projection.Needs{})}
+	case ast.Child, ast.Descendant, ast.DescendantOrSelf:
+		below := r.down(r.needsBelow(e))
+		below.isRow = e.Test.Name.HasLocal && e.Test.Name.Local == r.origin.Row
+		if e.Axis == ast.DescendantOrSelf {
+			return []ref{r, below}
+		}
+		return []ref{below}
+	}
+	return []ref{r.climb(1, climbs)}
+}
+
+func (r ref) needsBelow(e *ast.Step) *projection.Needs {
+	if e.Test.Kind != xdm.ElementKind {
+		r.needs().Whole = true
+		return &projection.Needs{}
+	}
+	return r.needs().Add(projection.Step{Descendant: e.Axis != ast.Child, Name: e.Test.Name})
+}
+
+// each returns "for $name in input return body($name)".
+func (t *tracer) each(input ast.Expr, v value, name string, body func(*ast.Var) (ast.Expr, value)) (ast.Expr, value) {
+	item := tree.NewVar(name)
+	t.level++
+	t.bind(item, v.one())
+	returned, result := body(item)
+	t.level--
+	return tree.Each(item, input, returned), t.leaveLoops(loop{item, v}.close(result))
+}
+
+func (t *tracer) filter(input ast.Expr, v value, predicate ast.Expr) (ast.Expr, value) {
+	at := predicate.Origin()
+	if v.virtual() && tree.IsCondition(predicate) {
+		return t.each(input, v, stepName(input), func(item *ast.Var) (ast.Expr, value) {
+			where := &ast.Where{Cond: t.test(tree.BindFocus(predicate, item))}
+			kept, one := t.variable(tree.Ref(at, item))
+			return &ast.FLWOR{At: at, Clauses: []ast.Clause{where}, Return: kept}, one
+		})
+	}
+	predicate, _ = t.withFocus(v, predicate)
+	if _, constant := predicate.(*ast.Literal); constant && !tree.IsCondition(predicate) {
+		v = v.one()
+	}
+	return &ast.Filter{At: at, Input: input, Predicate: predicate}, v
+}
+
+func (t *tracer) simpleMap(e *ast.SimpleMap) (ast.Expr, value) {
+	left, v := t.visit(e.Left)
+	if v.virtual() && !tree.HidesFocus(e.Right) {
+		return t.each(left, v, stepName(e.Left), func(item *ast.Var) (ast.Expr, value) {
+			return t.visit(tree.BindFocus(e.Right, item))
+		})
+	}
+	right, result := t.mapFocus(v, e.Right)
+	return &ast.SimpleMap{At: e.At, Left: left, Right: right}, result
+}
+
+// mapFocus visits the right operand of "/" or "!".
+func (t *tracer) mapFocus(v value, right ast.Expr) (ast.Expr, value) {
+	right, result := t.withFocus(v, right)
+	if !v.single {
+		result = result.shuffled()
+	}
+	return right, result
+}
+
+func (t *tracer) path(e *ast.Path) (ast.Expr, value) {
+	left, v := t.visit(e.Left)
+	var mapped ast.Expr
+	var result value
+	if v.virtual() && v.ordered && !tree.HidesFocus(e.Right) {
+		mapped, result = t.each(left, v, stepName(e.Left), func(item *ast.Var) (ast.Expr, value) {
+			return t.visit(tree.BindFocus(e.Right, item))
+		})
+		_, constructs := e.Right.(*ast.Element)
+		if constructs || !result.foreign && (len(result.refs) == 0 || result.ordered) {
+			return mapped, result
+		}
+		// A path from one throw-away node sorts the result, or rejects a mix of nodes and values, as the original does.
+		throwAway := &ast.Document{At: e.At, Content: tree.Empty(e.At)}
+		sorted := tree.NewVar("unsorted")
+		mapped = &ast.FLWOR{
+			At: e.At, Clauses: []ast.Clause{&ast.Let{Var: sorted, Value: mapped}},
+			Return: &ast.Path{At: e.At, Left: throwAway, Right: tree.Ref(e.At, sorted)},
+		}
+	} else {
+		var right ast.Expr
+		right, result = t.mapFocus(v, e.Right)
+		mapped = &ast.Path{At: e.At, Left: left, Right: right}
+	}
+	if !result.single {
+		result.compare(sortsNodes)
+	}
+	return mapped, result
+}

@@ -1,0 +1,321 @@
+package pushdown
+
+import (
+	"slices"
+
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/operator"
+	"github.com/xylem-mediator/xylem/internal/projection"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
+	"github.com/xylem-mediator/xylem/wrappers"
+)
+
+// pathConditions finds what a query's conditions imply about the paths of a free-form document.
+// Throughout, a nil condition means that nothing is implied.
+type pathConditions struct {
+	document *wrappers.Document
+	args     *arguments
+	// nodes has the place of each variable that is bound to one node; lets has the value of the others.
+	nodes map[*ast.Var]projection.Path
+	lets  map[*ast.Var]ast.Expr
+	// focus is the place of the context item while a predicate is read.
+	focus *projection.Path
+	// independent are the clauses after the scan that need nothing of it.
+	independent []ast.Clause
+}
+
+func newPathConditions(document *wrappers.Document, piece *ast.Var, args *arguments) *pathConditions {
+	return &pathConditions{
+		document: document, args: args,
+		nodes: map[*ast.Var]projection.Path{piece: {}}, lets: map[*ast.Var]ast.Expr{},
+	}
+}
+
+// place is where the nodes of an expression lie.
+type place struct {
+	path projection.Path
+	// from is the number of steps to the one node that the expression starts at.
+	from int
+	// given holds if there are any such nodes.
+	given wrappers.Condition
+}
+
+func (t *pathConditions) place(e ast.Expr) (place, bool) {
+	switch e := e.(type) {
+	case *ast.VarRef:
+		if value := t.lets[e.Var]; value != nil {
+			return t.place(value)
+		}
+		path, ok := t.nodes[e.Var]
+		return place{path: path, from: len(path)}, ok
+	case *ast.ContextItem:
+		if t.focus != nil {
+			return place{path: *t.focus, from: len(*t.focus)}, true
+		}
+	case *ast.Filter:
+		if at, ok := t.place(e.Input); ok {
+			return t.filtered(at, e.Predicate), true
+		}
+	case *ast.Step:
+		at, ok := t.place(e.Input)
+		if step, isStep := pathStep(e); ok && isStep {
+			at.path = append(slices.Clip(at.path), step)
+			return t.filtered(at, e.Predicates...), true
+		}
+	}
+	switch name, args := tree.Called(e); name {
+	case "head", "exactly-one", "zero-or-one", "one-or-more", "subsequence":
+		return t.place(args[0])
+	}
+	return place{}, false
+}
+
+func pathStep(e *ast.Step) (projection.Step, bool) {
+	step := projection.Step{Descendant: e.Axis == ast.Descendant, Attribute: e.Axis == ast.AttributeAxis, Name: e.Test.Name}
+	if step.Attribute {
+		return step, e.Test.Kind == xdm.AttributeKind
+	}
+	return step, e.Test.Kind == xdm.ElementKind && (e.Axis == ast.Child || step.Descendant)
+}
+
+func (t *pathConditions) filtered(at place, predicates ...ast.Expr) place {
+	outer := t.focus
+	t.focus = &at.path
+	for _, predicate := range predicates {
+		at.given = allOf(at.given, t.holds(predicate))
+	}
+	t.focus = outer
+	return at
+}
+
+// clause notes a clause's variable, and returns what holds for the tuples that leave it.
+func (t *pathConditions) clause(clause ast.Clause) wrappers.Condition {
+	switch c := clause.(type) {
+	case *ast.For:
+		if c.AllowingEmpty {
+			return nil
+		}
+		at, ok := t.place(c.In)
+		if !ok {
+			return t.nonEmpty(c.In)
+		}
+		t.nodes[c.Var] = at.path
+		return at.given
+	case *ast.Let:
+		if !tree.UsesFocus(c.Value) {
+			t.lets[c.Var] = c.Value
+		}
+	case *ast.Where:
+		return t.holds(c.Cond)
+	}
+	return nil
+}
+
+// someTuple returns what holds if the FLWOR has a tuple for which test does.
+func (t *pathConditions) someTuple(loop *ast.FLWOR, test func(result ast.Expr) wrappers.Condition) wrappers.Condition {
+	var all wrappers.Condition
+	for _, clause := range loop.Clauses {
+		all = allOf(all, t.clause(clause))
+	}
+	return allOf(all, test(loop.Return))
+}
+
+// nonEmpty returns what holds if e has any item.
+func (t *pathConditions) nonEmpty(e ast.Expr) wrappers.Condition {
+	if at, ok := t.place(e); ok {
+		return at.given
+	}
+	switch e := e.(type) {
+	case *ast.FLWOR:
+		return t.someTuple(e, t.nonEmpty)
+	case *ast.Step:
+		return t.nonEmpty(e.Input)
+	case *ast.Filter:
+		return t.nonEmpty(e.Input)
+	case *ast.Path:
+		return t.nonEmpty(e.Left)
+	case *ast.SimpleMap:
+		return t.nonEmpty(e.Left)
+	}
+	return nil
+}
+
+// holds returns what holds if the effective boolean value of e is true.
+func (t *pathConditions) holds(e ast.Expr) wrappers.Condition {
+	switch e := e.(type) {
+	case *ast.Binary:
+		switch e.Op {
+		case "and":
+			return allOf(t.holds(e.Left), t.holds(e.Right))
+		case "or":
+			return anyOf(t.holds(e.Left), t.holds(e.Right))
+		}
+	case *ast.Quantified:
+		if e.Every {
+			return nil
+		}
+		return allOf(t.clause(&ast.For{Var: e.Var, In: e.In}), t.holds(e.Satisfies))
+	case *ast.VarRef:
+		if value := t.lets[e.Var]; value != nil {
+			return t.holds(value)
+		}
+	}
+	if c, ok := asComparison(e); ok {
+		if cond := t.compare(c, reading{}); cond != nil || c.substring {
+			return cond
+		}
+		return t.compare(c.flipped(), reading{})
+	}
+	switch name, args := tree.Called(e); name {
+	case "exists":
+		return t.nonEmpty(args[0])
+	case "boolean":
+		return t.holds(args[0])
+	}
+	return t.nonEmpty(e)
+}
+
+// reading is what lies between the nodes of a path and the value that is compared.
+type reading struct {
+	conversion
+	prefix int
+	// joined is set if the values of all the nodes are run together, and textOnly if only their text children are read.
+	joined, textOnly bool
+}
+
+// compare returns what holds if the left operand of c, read in the given way, passes the comparison.
+func (t *pathConditions) compare(c comparison, how reading) wrappers.Condition {
+	with := func(left ast.Expr, how reading) wrappers.Condition {
+		c.left = left
+		return t.compare(c, how)
+	}
+	if at, ok := t.place(c.left); ok {
+		return t.comparePlace(c, at, how)
+	}
+	if inner, read := how.through(c.left); inner != nil {
+		return with(inner, read)
+	}
+	if how.joined && !isTextStep(c.left) {
+		return nil
+	}
+	switch e := c.left.(type) {
+	case *ast.VarRef:
+		if value := t.lets[e.Var]; value != nil {
+			return with(value, how)
+		}
+	case *ast.Step:
+		if isTextStep(e) {
+			how.textOnly = true
+			return with(e.Input, how)
+		}
+	case *ast.Filter:
+		return with(e.Input, how)
+	case *ast.FLWOR:
+		if !how.fills && !c.substring {
+			return t.someTuple(e, func(result ast.Expr) wrappers.Condition { return with(result, how) })
+		}
+	case *ast.If:
+		return anyOf(with(e.Then, how), with(e.Else, how))
+	case *ast.Sequence:
+		var alternatives []wrappers.Condition
+		for _, item := range e.Items {
+			alternatives = append(alternatives, with(item, how))
+		}
+		if len(alternatives) > 0 {
+			return anyOf(alternatives...)
+		}
+	}
+	return nil
+}
+
+func isTextStep(e ast.Expr) bool {
+	step, ok := e.(*ast.Step)
+	return ok && step.Axis == ast.Child && step.Test.Kind == xdm.TextKind
+}
+
+// through looks inside a conversion, a prefix, or a constructor with one part. It returns nil for anything else.
+func (r reading) through(e ast.Expr) (ast.Expr, reading) {
+	if inner, how := unwrap(e); inner != nil {
+		// Only the outermost conversion may make a number.
+		if how.class == number && (r.class != untyped || r.prefix > 0 || r.joined) {
+			return nil, r
+		}
+		if r.class == untyped && !r.joined {
+			r.class = how.class
+		}
+		r.fills = r.fills || how.fills && how.class == text
+		return inner, r
+	}
+	if name, args := tree.Called(e); name == "substring" && len(args) == 3 && r.prefix == 0 {
+		start, _ := tree.SmallInteger(args[1])
+		if length, ok := tree.SmallInteger(args[2]); ok && start == 1 && length > 0 {
+			r.prefix, r.fills, r.class = int(length), true, max(r.class, text)
+			return args[0], r
+		}
+	}
+	var parts []ast.Expr
+	switch e := e.(type) {
+	case *ast.Element:
+		parts = slices.DeleteFunc(slices.Clone(e.Content), func(part ast.Expr) bool {
+			return tree.Bindings(nil).Kinds(part).Within(tree.Attributes)
+		})
+		if len(parts) == 1 && tree.Bindings(nil).Kinds(parts[0])&(tree.Attributes|tree.OtherNodes) != 0 {
+			return nil, r
+		}
+	case *ast.Leaf:
+		parts = e.Value
+	}
+	if len(parts) != 1 || r.textOnly && tree.Bindings(nil).Kinds(parts[0])&tree.Elements != 0 {
+		return nil, r
+	}
+	r.joined, r.fills, r.textOnly = true, true, false
+	return parts[0], r
+}
+
+func (t *pathConditions) comparePlace(c comparison, at place, how reading) wrappers.Condition {
+	if len(at.path) == 0 {
+		return nil
+	}
+	facts := factsOf(t.document, at)
+	// A word search is announced as approximate, and so need not heed the joints between values.
+	wordSearch := c.op == "contains" && facts.searchable
+	if !wordSearch && (how.joined && !facts.single || how.textOnly && !facts.textOnly) {
+		return nil
+	}
+	right, numeric := t.right(c, how.class)
+	if right == nil || (how.fills || c.substring) && !numeric && !facts.required && acceptsEmpty(c.op, right, facts) {
+		return nil
+	}
+	if numeric && c.op == "!=" {
+		return nil
+	}
+	left := wrappers.Path{Steps: at.path, Numeric: numeric, Prefix: how.prefix}
+	return allOf(at.given, wrappers.Compare{Left: left, Op: c.op, Right: right})
+}
+
+// acceptsEmpty reports whether a record without the path might pass, because its value counts as "".
+// A source that searches by the path cannot look for its absence, so a blank key finds nothing there.
+func acceptsEmpty(op string, right wrappers.Term, facts pathFacts) bool {
+	values, ok := right.(wrappers.Constant)
+	if !ok {
+		return !facts.searchable
+	}
+	comparison, _, isComparison := operator.ParseComparison(op)
+	return slices.ContainsFunc(values, func(value xdm.Atomic) bool {
+		return isComparison && operator.Holds(comparison, "", value.String()) || !isComparison && value.String() == ""
+	})
+}
+
+// right is arguments.right, extended to values that later, independent clauses bind: the source is then given the
+// values of all their tuples.
+func (t *pathConditions) right(c comparison, left class) (wrappers.Term, bool) {
+	if t.focus != nil && tree.UsesFocus(c.right) {
+		return nil, false
+	}
+	if !t.args.usable(c.right) && len(t.independent) > 0 && !c.substring {
+		c.right = &ast.FLWOR{At: c.right.Origin(), Clauses: t.independent, Return: c.right}
+		c.general = c.general || t.args.bindings.Kinds(c.right).Within(tree.Strings|tree.Nodes)
+	}
+	return t.args.right(c, left)
+}

@@ -1,0 +1,126 @@
+// Package tree holds what the rewrite rules share: making, copying and inspecting view trees.
+package tree
+
+import (
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// Empty returns "()".
+func Empty(at ast.At) ast.Expr { return &ast.Sequence{At: at} }
+
+// IsEmpty reports whether e is "()".
+func IsEmpty(e ast.Expr) bool {
+	list, ok := e.(*ast.Sequence)
+	return ok && len(list.Items) == 0
+}
+
+// Concat returns the flat list of the items.
+func Concat(at ast.At, items ...ast.Expr) ast.Expr {
+	var flat []ast.Expr
+	for _, item := range items {
+		if list, ok := item.(*ast.Sequence); ok {
+			flat = append(flat, list.Items...)
+		} else {
+			flat = append(flat, item)
+		}
+	}
+	if len(flat) == 1 {
+		return flat[0]
+	}
+	return &ast.Sequence{At: at, Items: flat}
+}
+
+// Call returns a call of a function of the fn: namespace.
+func Call(at ast.At, local string, args ...ast.Expr) *ast.Call {
+	return &ast.Call{At: at, Name: xdm.QName{Space: xdm.FnSpace, Local: local}, Args: args}
+}
+
+// Called returns the local name and the arguments if e calls a function of the fn: namespace, or else "".
+func Called(e ast.Expr) (string, []ast.Expr) {
+	if call, ok := e.(*ast.Call); ok && call.Func == nil && call.Name.Space == xdm.FnSpace {
+		return call.Name.Local, call.Args
+	}
+	return "", nil
+}
+
+// NewVar returns a variable that no other is equal to.
+func NewVar(local string) *ast.Var { return &ast.Var{Name: xdm.QName{Local: local}} }
+
+// Ref returns a use of v.
+func Ref(at ast.At, v *ast.Var) *ast.VarRef { return &ast.VarRef{At: at, Var: v} }
+
+// IsRef reports whether e is a use of v.
+func IsRef(e ast.Expr, v *ast.Var) bool {
+	ref, ok := e.(*ast.VarRef)
+	return ok && ref.Var == v
+}
+
+// Each returns "for $v in in return body".
+func Each(v *ast.Var, in, body ast.Expr) *ast.FLWOR {
+	return &ast.FLWOR{At: in.Origin(), Clauses: []ast.Clause{&ast.For{Var: v, In: in}}, Return: body}
+}
+
+// Literal returns a constant.
+func Literal(at ast.At, value xdm.Atomic) ast.Expr { return &ast.Literal{At: at, Value: value} }
+
+// Conjuncts splits a condition at its top-level "and"s.
+func Conjuncts(cond ast.Expr) []ast.Expr {
+	if and, ok := cond.(*ast.Binary); ok && and.Op == "and" {
+		return append(Conjuncts(and.Left), Conjuncts(and.Right)...)
+	}
+	return []ast.Expr{cond}
+}
+
+// PerTuple reports whether each clause treats a tuple without regard to the others, as for, let and where do.
+func PerTuple(clauses ...ast.Clause) bool {
+	for _, clause := range clauses {
+		switch clause.(type) {
+		case *ast.For, *ast.Let, *ast.Where:
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+// IsPlainFor reports whether the clause binds nothing but each item, unchecked.
+func IsPlainFor(clause *ast.For) bool {
+	return clause.Position == nil && !clause.AllowingEmpty && clause.Var.Type == nil
+}
+
+// Size counts the nodes of e.
+func Size(e ast.Expr) int {
+	size := 0
+	ast.Inspect(e, func(ast.Expr) bool { size++; return true })
+	return size
+}
+
+// Contains reports whether any node of e passes the test.
+func Contains(e ast.Expr, test func(ast.Expr) bool) bool {
+	found := false
+	ast.Inspect(e, func(node ast.Expr) bool {
+		found = found || test(node)
+		return !found
+	})
+	return found
+}
+
+// SmallInteger returns the value of an integer constant that is far from overflow.
+func SmallInteger(e ast.Expr) (int64, bool) {
+	if literal, ok := e.(*ast.Literal); ok {
+		n, isInteger := literal.Value.(xdm.Integer)
+		return int64(n), isInteger && -1<<40 < n && n < 1<<40
+	}
+	return 0, false
+}
+
+// HasOneTuple reports whether the clauses give one tuple at most.
+func HasOneTuple(clauses []ast.Clause) bool {
+	for _, clause := range clauses {
+		if _, isFor := clause.(*ast.For); isFor || !PerTuple(clause) {
+			return false
+		}
+	}
+	return true
+}

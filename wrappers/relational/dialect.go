@@ -1,0 +1,100 @@
+package relational
+
+import (
+	"context"
+
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/wrappers"
+)
+
+// This file is the seam between the translation, which all databases share, and one kind of database.
+
+// connection is a read-only connection. All its statements see one snapshot, and several may be open at once.
+type connection interface {
+	dialect
+	tables(ctx context.Context) ([]string, error)
+	describe(ctx context.Context, name string) (*table, error)
+	query(ctx context.Context, sql string, args []any) (resultSet, error)
+	close() error
+}
+
+// resultSet reads a statement's rows. It may be read by another goroutine than the connection's other result sets.
+type resultSet interface {
+	// read fills cells with the text of as many whole rows as fit, and returns their number; fewer mean the end.
+	read(cells []xdm.Cell, width int) (rows int, err error)
+	close() error
+}
+
+// dialect writes the parts of SQL in which databases differ from each other and from XQuery.
+// A method that returns "" cannot express its part exactly.
+type dialect interface {
+	quote(identifier string) string
+	// placeholder is the n-th parameter of a statement, counting from 1.
+	placeholder(n int) string
+	// cell selects a column so that resultSet.read can give its text.
+	cell(c column) string
+	// text is the column's text, which compares by code points; with ordered, for < and sorting too.
+	text(c column, ordered bool, w writing) string
+	// oneOf holds if the column's text is one of the values. It uses an index on the column, if there is one.
+	oneOf(c column, values []string, w writing) string
+	// equal holds if two columns have the same text. It uses an index on either.
+	equal(a, b column, w writing) equality
+	// substring is contains, starts-with or ends-with on two texts.
+	substring(op, text, part string) string
+	// number is the column as a number; with whole, as an integer.
+	number(c column, whole bool) numeric
+	// sortKey is a member of ORDER BY.
+	sortKey(expr string, descending, nullsFirst bool) string
+}
+
+// writing is what a dialect may ask of the statement that is being written.
+type writing interface {
+	// bind returns the stand-in for a parameter with this value.
+	bind(value any) string
+	// never reports whether no row of the column's table meets the condition, by asking the database once.
+	never(c column, condition func(c column) string) bool
+}
+
+// equality is "left = right AND also"; also may be "".
+type equality struct{ left, right, also string }
+
+// numeric is a column read as a number.
+type numeric struct {
+	value string
+	// doubt holds for the rows where value is not the number that XQuery reads from the text, or is "" if there are none.
+	doubt string
+}
+
+// table is a table or an SQL view.
+type table struct {
+	document *wrappers.Document
+	// from is the table as it stands in FROM, before its alias.
+	from    string
+	columns []columnInfo
+	// order returns the expressions that sort the rows into document order, without ties.
+	order func(alias string) []string
+	// rank is set if the first of those alone is a full order, and min() keeps to it.
+	rank bool
+	// identity returns an expression of those whose text tells the rows apart.
+	identity func(alias string) string
+}
+
+// columnInfo is what translation needs to know beyond wrappers.Column.
+type columnInfo struct {
+	// indexed is set if an index starts with the column.
+	indexed bool
+	// native is the dialect's own description.
+	native any
+}
+
+// column is a column of one use of a table.
+type column struct {
+	table *table
+	index int
+	// sql is the qualified name.
+	sql string
+}
+
+func (c column) info() columnInfo { return c.table.columns[c.index] }
+
+func (c column) nullable() bool { return c.table.document.Columns[c.index].Nullable }

@@ -1,0 +1,151 @@
+package relational
+
+import (
+	"context"
+	"database/sql/driver"
+	"encoding/base64"
+	"errors"
+	"io"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strconv"
+	"sync"
+
+	"github.com/mattn/go-sqlite3"
+
+	"github.com/xylem-mediator/xylem/internal/suggest"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/wrappers"
+)
+
+// SQLite returns the source for the tables and views of a database file, which it neither creates nor changes.
+func SQLite(path string) wrappers.Source {
+	return source{connect: func(ctx context.Context) (connection, error) { return openSQLite(ctx, path) }}
+}
+
+type sqliteConnection struct {
+	sqliteDialect
+	path string
+	// mutex lets one statement step at a time, which the driver needs to interrupt the right one.
+	mutex sync.Mutex
+	conn  driver.Conn
+}
+
+func openSQLite(ctx context.Context, path string) (connection, error) {
+	absolute, err := filepath.Abs(path)
+	if err == nil {
+		_, err = os.Stat(absolute)
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		neighbours, _ := filepath.Glob(filepath.Join(filepath.Dir(path), "*"))
+		return nil, xdm.Errorf("FODC0002", "the database %s does not exist", path).WithHint(suggest.Hint(path, neighbours))
+	}
+	c := &sqliteConnection{path: path}
+	opener := &sqlite3.SQLiteDriver{ConnectHook: func(conn *sqlite3.SQLiteConn) error {
+		return conn.RegisterFunc(textFunction, func(value any) string { return sqliteCell(value).Text }, true)
+	}}
+	dsn := url.URL{Scheme: "file", Path: filepath.ToSlash(absolute), RawQuery: "mode=ro&_query_only=true&_busy_timeout=10000&_stmt_cache_size=32"}
+	if c.conn, err = opener.Open(dsn.String()); err != nil {
+		return nil, c.failure(ctx, err)
+	}
+	if err := c.begin(ctx); err != nil {
+		_ = c.close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// begin starts the snapshot, which lasts until the connection is closed.
+func (c *sqliteConnection) begin(ctx context.Context) error {
+	// Mapped pages spare a system call for each read; the bound keeps a scan's resident memory flat.
+	_, err := c.conn.(driver.ExecerContext).ExecContext(ctx, "PRAGMA mmap_size = 50000000; BEGIN; SELECT count(*) FROM sqlite_schema", nil)
+	if err != nil {
+		return c.failure(ctx, err)
+	}
+	encoding, err := c.all(ctx, 1, "PRAGMA encoding")
+	c.utf16 = err == nil && encoding[0][0].Text != "UTF-8"
+	return err
+}
+
+func (c *sqliteConnection) failure(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	return xdm.Errorf("", "cannot read the database %s: %w", c.path, err)
+}
+
+func (c *sqliteConnection) close() error { return c.conn.Close() }
+
+func (c *sqliteConnection) query(ctx context.Context, sql string, args []any) (resultSet, error) {
+	named := make([]driver.NamedValue, len(args))
+	for i, arg := range args {
+		named[i] = driver.NamedValue{Ordinal: i + 1, Value: arg}
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	rows, err := c.conn.(driver.QueryerContext).QueryContext(ctx, sql, named)
+	if err != nil {
+		return nil, c.failure(ctx, err)
+	}
+	return &sqliteRows{ctx: ctx, conn: c, rows: rows}, nil
+}
+
+// all returns the rows of a small statement.
+func (c *sqliteConnection) all(ctx context.Context, width int, sql string, args ...any) ([][]xdm.Cell, error) {
+	rows, err := c.query(ctx, sql, args)
+	if err != nil {
+		return nil, err
+	}
+	return readAll(rows, width)
+}
+
+type sqliteRows struct {
+	ctx    context.Context
+	conn   *sqliteConnection
+	rows   driver.Rows
+	values []driver.Value
+}
+
+func (r *sqliteRows) read(cells []xdm.Cell, width int) (int, error) {
+	r.conn.mutex.Lock()
+	defer r.conn.mutex.Unlock()
+	if r.values == nil {
+		r.values = make([]driver.Value, width)
+	}
+	count := len(cells) / width
+	for n := range count {
+		if err := r.rows.Next(r.values); errors.Is(err, io.EOF) {
+			return n, nil
+		} else if err != nil {
+			return n, r.conn.failure(r.ctx, err)
+		}
+		for i, value := range r.values {
+			cells[n*width+i] = sqliteCell(value)
+		}
+	}
+	return count, nil
+}
+
+func (r *sqliteRows) close() error {
+	r.conn.mutex.Lock()
+	defer r.conn.mutex.Unlock()
+	// Closing repeats the error of the last step, which read has reported.
+	_ = r.rows.Close()
+	return nil
+}
+
+func sqliteCell(value any) xdm.Cell {
+	switch value := value.(type) {
+	case string:
+		return xdm.Cell{Text: value}
+	case int64:
+		return xdm.Cell{Text: strconv.FormatInt(value, 10)}
+	case float64:
+		return xdm.Cell{Text: formatFloat(value, 64)}
+	case []byte:
+		return xdm.Cell{Text: base64.StdEncoding.EncodeToString(value)}
+	}
+	return xdm.Cell{Null: true}
+}
