@@ -84,6 +84,19 @@ func (c *compiler) fold(e *ast.Call) fold {
 		return atoms(func(r *run) accumulator {
 			return &extreme{operator.Extreme{Comparer: r.zoned(comparer), Max: name == "max"}}
 		})
+	case "data":
+		return atoms(func(r *run) accumulator { return &kept{run: r} })
+	case "head":
+		first := c.push(e, sink{item: func(f *frame, item xdm.Item) error {
+			f.slots[at].one.(*kept).one = item
+			return nil
+		}})
+		return fold{func(*run) accumulator { return &kept{} }, at, func(f *frame) error {
+			if f.slots[at].one.(*kept).isEmpty() {
+				return first(f)
+			}
+			return nil
+		}}
 	}
 	return fold{
 		func(*run) accumulator { return new(tally) }, at,
@@ -108,6 +121,16 @@ type atomAccumulator interface {
 	Add(xdm.Atomic) error
 	AddUntyped(string) error
 }
+
+// kept holds items of a group that fn:data or fn:head asks for.
+type kept struct {
+	value
+	run *run
+}
+
+func (k *kept) Add(atom xdm.Atomic) error    { return k.add(k.run, detached(atom)) }
+func (k *kept) AddUntyped(text string) error { return k.add(k.run, xdm.Untyped(strings.Clone(text))) }
+func (k *kept) result() (value, error)       { return k.value, nil }
 
 type tally struct{ count int }
 

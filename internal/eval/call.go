@@ -2,6 +2,7 @@ package eval
 
 import (
 	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/eval/rewrite"
 	"github.com/xylem-mediator/xylem/internal/fn"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -9,6 +10,9 @@ import (
 func (c *compiler) call(e *ast.Call) form {
 	if e.Func != nil {
 		return streamed(c.callDeclared, e)
+	}
+	if e.Name.Space == rewrite.Space {
+		return c.planCall(e)
 	}
 	builtin := fn.Lookup(e.Name, len(e.Args))
 	if builtin == nil {

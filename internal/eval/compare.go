@@ -5,6 +5,7 @@ import (
 	"github.com/xylem-mediator/xylem/internal/cast"
 	"github.com/xylem-mediator/xylem/internal/collation"
 	"github.com/xylem-mediator/xylem/internal/eval/analysis"
+	"github.com/xylem-mediator/xylem/internal/eval/join"
 	"github.com/xylem-mediator/xylem/internal/operator"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -99,27 +100,70 @@ func (c *compiler) generalComparison(e *ast.Binary) getter[bool] {
 	if literal, ok := held.(*ast.Literal); ok {
 		return c.compareWithLiteral(k, streamed, literal.Value)
 	}
-	get, at := c.value(held), c.newSlot()
-	scan := c.anyMatch(streamed,
-		func(f *frame, item xdm.Item) (bool, error) { return k.withAny(f.run, item, &f.slots[at].value) },
-		func(f *frame, text string) (bool, error) {
-			if other := f.slots[at].one; other != nil {
-				return k.untyped(f.run, text, other)
-			}
-			return k.withAny(f.run, xdm.Untyped(text), &f.slots[at].value)
-		})
+	get, at, cache := c.value(held), c.newSlot(), c.newSlot()
+	onItem := func(f *frame, item xdm.Item) (bool, error) {
+		if f.slots[at].many != nil {
+			return k.withList(f.run, item, f.slots[cache].one.(*list))
+		}
+		return k.withAny(f.run, item, &f.slots[at].value)
+	}
+	scan := c.anyMatch(streamed, onItem, func(f *frame, text string) (bool, error) {
+		if other := f.slots[at].one; other != nil {
+			return k.untyped(f.run, text, other)
+		}
+		return onItem(f, xdm.Untyped(text))
+	})
 	return func(f *frame) (bool, error) {
 		v, err := get(f)
-		if n, isNode := v.one.(*xdm.Node); err == nil && !(isNode && hasUntypedValue(n)) {
-			v, err = atomize(v)
-			err = placed(err, e.Pos)
-		}
-		if err != nil || v.isEmpty() {
+		if err != nil {
 			return false, err
+		}
+		if v, err = hold(v, &f.slots[cache]); err != nil || v.isEmpty() {
+			return false, placed(err, e.Pos)
 		}
 		f.slots[at].value = v
 		return scan(f)
 	}
+}
+
+// list is a held side of several values. It gets an index if it is long and is searched often.
+type list struct {
+	source   xdm.Sequence
+	atoms    value
+	searches int
+	index    *join.Index
+}
+
+// hold atomizes a value, unless it is one untyped node. If that leaves several values, their list is in the cache.
+func hold(v value, cache *slot) (value, error) {
+	if n, isNode := v.one.(*xdm.Node); isNode && hasUntypedValue(n) {
+		return v, nil
+	}
+	known, _ := cache.one.(*list)
+	if known != nil && len(v.many) > 0 && len(known.source) == len(v.many) && &known.source[0] == &v.many[0] {
+		return known.atoms, nil
+	}
+	atoms, err := atomize(v)
+	if atoms.many != nil {
+		cache.one = &list{source: v.many, atoms: atoms}
+	}
+	return atoms, err
+}
+
+func (k *comparison) withList(r *run, item xdm.Item, held *list) (bool, error) {
+	const longList, often = 16, 4
+	if held.searches++; held.searches == often && held.atoms.len() >= longList && k.op == operator.Eq && k.comparer.Collation == nil {
+		held.index = &join.Index{Op: k.op, General: true, Zone: r.zone}
+		for _, atom := range held.atoms.many {
+			held.index.Add(atom)
+		}
+	}
+	if held.index != nil {
+		if found := held.index.Find(item); found.Exact || !found.All && len(found.Items) == 0 {
+			return len(found.Items) > 0, nil
+		}
+	}
+	return k.withAny(r, item, &held.atoms)
 }
 
 func (c *compiler) costToHold(e ast.Expr) int {
@@ -174,12 +218,11 @@ func (k *comparison) withAny(r *run, item xdm.Item, held *value) (bool, error) {
 	if n, isNode := held.one.(*xdm.Node); isNode {
 		held.one = xdm.TypedValue(n)
 	}
-	if n, isInteger := item.(xdm.Integer); isInteger && held.ints != nil {
-		first, last := held.at(0).(xdm.Integer), held.at(held.len()-1).(xdm.Integer)
-		if k.op == operator.Eq {
-			return min(first, last) <= n && n <= max(first, last), nil
-		}
-		return operator.Holds(k.op, n, first) || operator.Holds(k.op, n, last), nil
+	if held.ints != nil && item.(xdm.Atomic).Type() == xdm.TypeInteger {
+		fromFirst, _ := k.comparer.Order(item.(xdm.Atomic), held.at(0).(xdm.Atomic))
+		fromLast, _ := k.comparer.Order(item.(xdm.Atomic), held.at(held.len()-1).(xdm.Atomic))
+		between := k.op == operator.Eq && fromFirst != fromLast
+		return between || operator.Holds(k.op, fromFirst, 0) || operator.Holds(k.op, fromLast, 0), nil
 	}
 	for i := range held.len() {
 		if matched, err := k.atoms(r, item, held.at(i)); err != nil || matched {

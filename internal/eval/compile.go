@@ -3,6 +3,7 @@ package eval
 import (
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/eval/analysis"
+	"github.com/xylem-mediator/xylem/internal/eval/rewrite"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -12,6 +13,8 @@ type session struct {
 	module  *ast.Module
 	options Options
 	facts   *analysis.Analysis
+	// rewriter is nil for plain evaluation.
+	rewriter *rewrite.Rewriter
 	// context is the declaration of the context item, or stands in for it.
 	context     *ast.Global
 	globalIndex map[*ast.Global]int
@@ -43,6 +46,9 @@ func newSession(m *ast.Module, opts Options) *session {
 		program: &Program{units: collectorUnit.index + 1}, module: m, options: opts, facts: analysis.New(), context: m.Context,
 		globalIndex: map[*ast.Global]int{}, functions: map[functionKey]*function{}, bodies: map[*ast.Func]ast.Expr{},
 	}
+	if !opts.Plain {
+		s.rewriter = rewrite.New(m)
+	}
 	if s.context == nil {
 		s.context = &ast.Global{External: true}
 	}
@@ -73,8 +79,11 @@ func (s *session) fail(err error) {
 	}
 }
 
-// prepare rewrites the body of a unit. Repeated says that it may run many times.
-func (s *session) prepare(body ast.Expr, repeated bool) ast.Expr {
+// prepare rewrites the body of the function owner or, if that is nil, of the query or a global variable.
+func (s *session) prepare(body ast.Expr, owner *ast.Func) ast.Expr {
+	if s.rewriter != nil {
+		body = s.rewriter.Body(body, owner)
+	}
 	s.facts.Learn(body)
 	return body
 }

@@ -112,7 +112,7 @@ func (c *compiler) fixedSpan(predicate ast.Expr) getter[span] {
 	return mapped(c.opening(c.form(predicate)), func(_ *frame, v value) (span, error) { return spanOf(v, pos) })
 }
 
-// positionBound recognises a comparison of position() with one value, or a range, that reads no focus.
+// positionBound recognises a comparison of position() that reads no other focus and selects one run of items.
 func (c *compiler) positionBound(predicate ast.Expr) (ast.Op, ast.Expr, bool) {
 	comparison, ok := predicate.(*ast.Binary)
 	if !ok {
@@ -130,27 +130,38 @@ func (c *compiler) positionBound(predicate ast.Expr) (ast.Op, ast.Expr, bool) {
 	if r, ok := bound.(*ast.Binary); ok && r.Op == "to" {
 		return op, bound, op == "="
 	}
-	result := c.facts.Result(bound)
-	return op, bound, result.AtMostOne && result.Class == analysis.Atomics
+	return op, bound, op != "=" || c.facts.Result(bound).AtMostOne
 }
 
+// boundedSpan gives the positions that stand in op to any of the values of bound.
 func (c *compiler) boundedSpan(op ast.Op, bound ast.Expr) getter[span] {
 	compare := c.comparison(op, bound.Origin())
-	return mapped(c.value(bound), func(f *frame, v value) (span, error) {
-		switch {
-		case v.ints != nil:
-			return spanBetween(float64(v.ints.first), float64(v.ints.first)+float64(v.ints.count)), nil
-		case v.one == nil:
-			return span{}, nil
-		case xdm.IsNumeric(v.one):
-			return spanWhere(op, v.one.(xdm.Atomic)), nil
+	get := c.value(bound)
+	if !compare.general {
+		get = c.valueOf(form{item: c.atom(bound, "an operand of "+string(op))})
+	}
+	return mapped(get, func(f *frame, v value) (selected span, err error) {
+		if v, err = atomize(v); err != nil {
+			return selected, placed(err, compare.pos)
 		}
-		// What is left is either an untyped number or an error.
-		if _, err := compare.atoms(f.run, xdm.Integer(1), v.one); err != nil {
-			return span{}, err
+		if v.ints != nil && op == "=" {
+			return spanBetween(xdm.Float64(v.at(0).(xdm.Atomic)), xdm.Float64(v.at(v.len()-1).(xdm.Atomic))+1), nil
 		}
-		number, err := cast.Double(v.one.(xdm.Atomic).String())
-		return spanWhere(op, xdm.Double(number)), err
+		for i := 0; i < v.len() && err == nil; i++ {
+			number := v.at(i).(xdm.Atomic)
+			if _, err := compare.atoms(f.run, xdm.Integer(1), number); err != nil {
+				return selected, err
+			}
+			if text, ok := number.(xdm.Untyped); ok {
+				parsed, _ := cast.ParseDouble(string(text))
+				number = xdm.Double(parsed)
+			}
+			if wider := spanWhere(op, number); wider.take > selected.take {
+				selected = wider
+			}
+			err = f.run.tick()
+		}
+		return selected, err
 	})
 }
 

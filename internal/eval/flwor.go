@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"math"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -22,10 +23,7 @@ func (c *compiler) flwor(e *ast.FLWOR, to sink) action {
 			to = to.notLast()
 		}
 	}
-	var starts []action
-	pipeline := flworCompiler{compiler: c, e: e, to: to, starts: &starts}
-	run := pipeline.upTo(len(e.Clauses), func() action { return c.push(e.Return, to) })
-	return inTurn(append(starts, run)...)
+	return flworCompiler{c, e, to}.upTo(len(e.Clauses), func() action { return c.push(e.Return, to) })
 }
 
 // flworCompiler compiles one FLWOR. A tuple is the content of its variables' slots, so tuples stream at no cost.
@@ -33,8 +31,6 @@ type flworCompiler struct {
 	*compiler
 	e  *ast.FLWOR
 	to sink
-	// starts are run before the first clause.
-	starts *[]action
 }
 
 // upTo compiles the clauses before end.
@@ -52,6 +48,8 @@ func (c flworCompiler) upTo(end int, next stage) action {
 		hold = func() barrier { return c.groupBy(clause, c.needsAfter(index), next) }
 	case *ast.Lookahead:
 		hold = func() barrier { return c.lookahead(clause, c.live(index), next) }
+	case *ast.Count:
+		return c.countClause(index, next)
 	default:
 		return c.upTo(index, func() action { return c.clause(clause, next) })
 	}
@@ -60,8 +58,7 @@ func (c flworCompiler) upTo(end int, next stage) action {
 		b = hold()
 		return b.add
 	})
-	*c.starts = append(*c.starts, b.start)
-	return inTurn(fill, b.flush)
+	return inTurn(b.start, fill, b.flush)
 }
 
 // needsAfter is what the FLWOR reads after the clause at index.
@@ -73,7 +70,7 @@ func (c flworCompiler) needsAfter(index int) analysis.Needs {
 func (c flworCompiler) live(index int) snapshot {
 	needs := c.needsAfter(index)
 	var vars []*ast.Var
-	for _, clause := range c.e.Clauses[:index] {
+	for _, clause := range c.e.Clauses[analysis.LeadingLets(c.e.Clauses):index] {
 		vars = append(vars, analysis.Bound(clause)...)
 	}
 	return c.snapshot(slices.DeleteFunc(vars, func(v *ast.Var) bool { return !needs.Reads(v) }))
@@ -81,9 +78,13 @@ func (c flworCompiler) live(index int) snapshot {
 
 // limitAfter gives the most tuples that are of use after the clause at index. It is nil if all may be.
 func (c flworCompiler) limitAfter(index int) func(*frame) int {
-	for _, clause := range c.e.Clauses[index+1:] {
-		switch clause.(type) {
-		case *ast.Let, *ast.Count:
+	for later := index + 1; later < len(c.e.Clauses); later++ {
+		switch c.e.Clauses[later].(type) {
+		case *ast.Let:
+		case *ast.Count:
+			if limit := c.countLimit(later); limit < math.MaxInt {
+				return func(*frame) int { return limit }
+			}
 		default:
 			return nil
 		}
@@ -94,7 +95,7 @@ func (c flworCompiler) limitAfter(index int) func(*frame) int {
 	return c.to.wanted
 }
 
-func (c flworCompiler) clause(clause ast.Clause, next stage) action {
+func (c *compiler) clause(clause ast.Clause, next stage) action {
 	switch clause := clause.(type) {
 	case *ast.For:
 		return c.forClause(clause, next)
@@ -108,17 +109,43 @@ func (c flworCompiler) clause(clause ast.Clause, next stage) action {
 			}
 			return rest(f)
 		}
-	case *ast.Count:
-		counter, at := c.newSlot(), c.bindItem(clause.Var)
-		*c.starts = append(*c.starts, resetting(counter))
-		rest := next()
-		return func(f *frame) error {
-			f.slots[counter].n++
-			f.slots[at].one = xdm.Integer(f.slots[counter].n)
-			return rest(f)
-		}
 	}
 	return c.window(clause.(*ast.Window), next)
+}
+
+// countLimit gives N for the clauses "count $n where $n <= N" at index.
+func (c flworCompiler) countLimit(index int) int {
+	if index+1 < len(c.e.Clauses) {
+		if where, ok := c.e.Clauses[index+1].(*ast.Where); ok {
+			v, op, bound := analysis.UpperBound(where.Cond)
+			if literal, ok := bound.(*ast.Literal); ok && v == c.e.Clauses[index].(*ast.Count).Var && xdm.IsNumeric(literal.Value) {
+				return spanWhere(op, literal.Value).take
+			}
+		}
+	}
+	return math.MaxInt
+}
+
+// countClause compiles the clauses up to the count at index, and stops them once no further tuple can pass.
+func (c flworCompiler) countClause(index int, next stage) action {
+	counter, limit := c.newSlot(), c.countLimit(index)
+	loop := c.upTo(index, func() action {
+		at := c.bindItem(c.e.Clauses[index].(*ast.Count).Var)
+		rest := next()
+		return func(f *frame) error {
+			s := &f.slots[counter]
+			s.n++
+			f.slots[at].one = xdm.Integer(s.n)
+			if err := rest(f); err != nil || s.n < limit {
+				return err
+			}
+			return s
+		}
+	})
+	return func(f *frame) error {
+		f.slots[counter].n = 0
+		return f.slots[counter].unless(loop(f))
+	}
 }
 
 func (c *compiler) forClause(clause *ast.For, next stage) action {
@@ -157,7 +184,7 @@ func (c *compiler) forClause(clause *ast.For, next stage) action {
 // letClause is lazy, unless there is a declared type to check.
 func (c *compiler) letClause(clause *ast.Let, next stage) action {
 	if clause.Var.Type == nil {
-		at := c.bindLazily(clause.Var, clause.Value)
+		at := c.bindLazily(clause.Var, c.value(clause.Value))
 		rest := next()
 		return func(f *frame) error {
 			f.slots[at] = slot{}

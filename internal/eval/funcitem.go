@@ -30,8 +30,8 @@ func (k *closure) frame(args []value) (*frame, error) {
 	for i, v := range args {
 		f.slots[i].value = v
 	}
-	for i, v := range k.captured {
-		f.slots[len(args)+i].value = v
+	for i := range k.captured {
+		f.slots[len(args)+i] = k.captured[i].slot()
 	}
 	return f, nil
 }

@@ -30,7 +30,7 @@ func (c *compiler) newFunction(decl *ast.Func, body ast.Expr, captured []*ast.Va
 			c.bind(v)
 		}
 		for _, v := range captured {
-			c.bind(v)
+			c.bindLazily(v, nil)
 		}
 		compiled.body = c.functionBody(decl, body, to)
 	})
@@ -43,7 +43,7 @@ func (c *compiler) declared(decl *ast.Func, to target) *function {
 	key := functionKey{decl, to}
 	if c.functions[key] == nil {
 		if c.bodies[decl] == nil {
-			c.bodies[decl] = c.prepare(decl.Body, true)
+			c.bodies[decl] = c.prepare(decl.Body, decl)
 		}
 		c.functions[key] = c.newFunction(decl, c.bodies[decl], nil, to)
 	}

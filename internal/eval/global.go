@@ -52,7 +52,7 @@ func external(f *frame, v *ast.Var, given value) (value, error) {
 
 func (c *compiler) initializer(decl *ast.Global, label string) getter[value] {
 	if decl.Value != nil {
-		return c.value(c.prepare(decl.Value, false))
+		return c.value(c.prepare(decl.Value, nil))
 	}
 	return func(*frame) (value, error) {
 		return value{}, xdm.Errorf("XPDY0002", "the external variable %s has no value", label).At(decl.Pos).

@@ -3,6 +3,7 @@ package eval
 import (
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/eval/analysis"
+	"github.com/xylem-mediator/xylem/internal/eval/rewrite"
 	"github.com/xylem-mediator/xylem/internal/operator"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -83,6 +84,9 @@ func (c *compiler) grouping(clause *ast.GroupBy, needs analysis.Needs) *grouping
 }
 
 func (c *compiler) carrier(e ast.Expr) carrier {
+	if call, ok := e.(*ast.Call); ok && call.Name.Space == rewrite.Space && call.Name.Local == rewrite.Fold {
+		return c.foldCarrier(call)
+	}
 	get := c.value(e)
 	return func(f *frame, held *value) error {
 		v, err := get(f)

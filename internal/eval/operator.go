@@ -103,7 +103,7 @@ func (c *compiler) nodeComparison(e *ast.Binary) getter[xdm.Item] {
 const longestRange = 1 << 60
 
 func (c *compiler) integerRange(e *ast.Binary) getter[value] {
-	return combined(c.operand(e, e.Left, xdm.TypeInteger), c.operand(e, e.Right, xdm.TypeInteger), func(f *frame, a, b value) (value, error) {
+	return combined(c.operand(e, e.Left, xdm.TypeInteger), c.operand(e, e.Right, xdm.TypeInteger), func(_ *frame, a, b value) (value, error) {
 		if a.one == nil || b.one == nil {
 			return value{}, nil
 		}
@@ -115,22 +115,20 @@ func (c *compiler) integerRange(e *ast.Binary) getter[value] {
 		case last < first:
 			return value{}, nil
 		case uint64(last)-uint64(first) < longestRange:
-			return rangeValue(intRange{int64(first), 1, int64(last-first) + 1}), nil
+			return rangeValue(intRange{int64(first), 1, int64(last-first) + 1, nil}), nil
 		}
-		v, err := f.run.bigRange(xdm.BigInt(from), xdm.BigInt(to))
+		v, err := bigRange(xdm.BigInt(from), xdm.BigInt(to))
 		return v, placed(err, e.Pos)
 	})
 }
 
-// bigRange spells out a range whose ends do not fit in 64 bits.
-func (r *run) bigRange(first, last *big.Int) (v value, err error) {
-	if new(big.Int).Sub(last, first).Cmp(big.NewInt(r.Limits.MemoryBytes/bytesPerItem)) > 0 {
-		return v, xdm.Errorf("XPDY0130", "the range from %s to %s is too long", first, last)
+// bigRange is a range whose ends do not fit in 64 bits.
+func bigRange(first, last *big.Int) (value, error) {
+	switch distance := new(big.Int).Sub(last, first); {
+	case distance.Sign() < 0:
+		return value{}, nil
+	case distance.Cmp(big.NewInt(longestRange)) < 0:
+		return rangeValue(intRange{0, 1, distance.Int64() + 1, first}), nil
 	}
-	for n := first; n.Cmp(last) <= 0 && err == nil; n = new(big.Int).Add(n, big.NewInt(1)) {
-		if err = v.add(r, xdm.NewInteger(n)); err == nil {
-			err = r.tick()
-		}
-	}
-	return v, err
+	return value{}, xdm.Errorf("XPDY0130", "the range from %s to %s is too long", first, last)
 }

@@ -52,7 +52,7 @@ func Compile(m *ast.Module, opts Options) (program *Program, err error) {
 	defer recoverInto(&err)
 	s := newSession(m, opts)
 	s.program.main = s.later(initialFocus, func(c *compiler) {
-		s.program.body = c.push(c.prepare(m.Body, false), outputSink())
+		s.program.body = c.push(c.prepare(m.Body, nil), outputSink())
 	})
 	if err := s.finish(); err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"math/big"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -14,7 +15,19 @@ type value struct {
 }
 
 // intRange is count integers from first, each step (1 or -1) from the one before.
-type intRange struct{ first, step, count int64 }
+type intRange struct {
+	first, step, count int64
+	// offset, if set, is added to each.
+	offset *big.Int
+}
+
+func (r *intRange) at(i int) xdm.Item {
+	n := r.first + int64(i)*r.step
+	if r.offset != nil {
+		return xdm.NewInteger(new(big.Int).Add(r.offset, big.NewInt(n)))
+	}
+	return xdm.Integer(n)
+}
 
 func valueOf(items xdm.Sequence) value {
 	switch len(items) {
@@ -31,9 +44,9 @@ func rangeValue(r intRange) value {
 	case r.count <= 0:
 		return value{}
 	case r.count == 1:
-		return value{one: xdm.Integer(r.first)}
+		return value{one: r.at(0)}
 	}
-	return value{ints: &intRange{r.first, r.step, r.count}}
+	return value{ints: &intRange{r.first, r.step, r.count, r.offset}}
 }
 
 func (v *value) isEmpty() bool { return v.one == nil && v.many == nil && v.ints == nil }
@@ -54,7 +67,7 @@ func (v *value) at(i int) xdm.Item {
 	case v.one != nil:
 		return v.one
 	case v.ints != nil:
-		return xdm.Integer(v.ints.first + int64(i)*v.ints.step)
+		return v.ints.at(i)
 	}
 	return v.many[i]
 }
@@ -66,7 +79,7 @@ func (v *value) slice(skip, take int) value {
 	case take <= 0:
 		return value{}
 	case v.ints != nil:
-		return rangeValue(intRange{v.ints.first + int64(skip)*v.ints.step, v.ints.step, int64(take)})
+		return rangeValue(intRange{v.ints.first + int64(skip)*v.ints.step, v.ints.step, int64(take), v.ints.offset})
 	case v.one != nil:
 		return *v
 	}
@@ -75,7 +88,7 @@ func (v *value) slice(skip, take int) value {
 
 func (v *value) reversed() value {
 	if r := v.ints; r != nil {
-		return rangeValue(intRange{r.first + (r.count-1)*r.step, -r.step, r.count})
+		return rangeValue(intRange{r.first + (r.count-1)*r.step, -r.step, r.count, r.offset})
 	}
 	if v.many == nil {
 		return *v

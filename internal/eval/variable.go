@@ -31,10 +31,13 @@ func (f *frame) set(at int, v value) {
 	}
 }
 
-// bindLazily makes v stand for e, which is evaluated when v is first read after its slot was emptied.
-func (c *compiler) bindLazily(v *ast.Var, e ast.Expr) int {
-	get, at := c.value(e), c.newSlot()
+// bindLazily gives v a slot. Once that is emptied, the next read of v calls get.
+func (c *compiler) bindLazily(v *ast.Var, get getter[value]) int {
+	at := c.newSlot()
 	c.vars[v] = variable{at: at, force: func(f *frame) error {
+		if failed, ok := f.slots[at].one.(failedValue); ok {
+			return failed.err
+		}
 		result, err := get(f)
 		if err == nil {
 			f.slots[at] = slot{value: result, n: 1}
@@ -73,6 +76,17 @@ func (c *compiler) read(v *ast.Var) getter[value] {
 	}
 }
 
+// failedValue stands for a lazy variable that was saved and could not be evaluated. Reading it raises the error.
+type failedValue struct{ err error }
+
+// slot is the state of a lazy variable that has been saved as v.
+func (v *value) slot() slot {
+	if _, failed := v.one.(failedValue); failed {
+		return slot{value: *v}
+	}
+	return slot{value: *v, n: 1}
+}
+
 // snapshot saves the values of some variables, and puts them back later.
 type snapshot struct {
 	reads []getter[value]
@@ -92,7 +106,9 @@ func (c *compiler) snapshot(vars []*ast.Var) snapshot {
 func (s *snapshot) save(f *frame, saved []value) ([]value, error) {
 	for _, read := range s.reads {
 		v, err := read(f)
-		if err != nil {
+		if _, catchable := asCatchable(err); catchable {
+			v = value{one: failedValue{err}}
+		} else if err != nil {
 			return saved, err
 		}
 		saved = append(saved, v)
@@ -102,7 +118,7 @@ func (s *snapshot) save(f *frame, saved []value) ([]value, error) {
 
 func (s *snapshot) restore(f *frame, saved []value) {
 	for i, at := range s.slots {
-		f.slots[at] = slot{value: saved[i], n: 1}
+		f.slots[at] = saved[i].slot()
 	}
 }
 

@@ -227,3 +227,23 @@ func Mirror(op ast.Op) ast.Op {
 	}
 	return ""
 }
+
+// UpperBound recognises "$v < bound" and "$v <= bound", in either spelling. It returns a nil variable for all else.
+func UpperBound(cond ast.Expr) (*ast.Var, ast.Op, ast.Expr) {
+	if e, ok := cond.(*ast.Binary); ok && (e.Op == "<" || e.Op == "<=" || e.Op == "lt" || e.Op == "le") {
+		if ref, ok := e.Left.(*ast.VarRef); ok {
+			return ref.Var, e.Op, e.Right
+		}
+	}
+	return nil, "", nil
+}
+
+// LeadingLets counts the let clauses at the start of a FLWOR, whose values are the same in every tuple.
+func LeadingLets(clauses []ast.Clause) int {
+	for i, clause := range clauses {
+		if _, ok := clause.(*ast.Let); !ok {
+			return i
+		}
+	}
+	return len(clauses)
+}

@@ -28,6 +28,8 @@ type Result struct {
 	Disjoint bool
 	// Within is a variable, or ContextItem, in whose nodes' subtrees all the result lies.
 	Within *ast.Var
+	// subset says that the items are among those of Within itself.
+	subset bool
 	// fresh says that the nodes are roots, made in order by this evaluation.
 	fresh bool
 }
@@ -61,7 +63,7 @@ func (a *Analysis) findResult(e ast.Expr) Result {
 	case *ast.VarRef:
 		return a.variable(e.Var)
 	case *ast.ContextItem:
-		return Result{AtMostOne: true, AtLeastOne: true, Within: ContextItem}
+		return Result{AtMostOne: true, AtLeastOne: true, Within: ContextItem, subset: true}
 	case *ast.Root:
 		return Result{Class: Nodes, AtMostOne: a.Result(e.Input).AtMostOne, Ordered: true}
 	case *ast.Sequence:
@@ -162,7 +164,7 @@ func (a *Analysis) variable(v *ast.Var) Result {
 	default:
 		result = Declared(v.Type)
 	}
-	result.Within, result.fresh = v, false
+	result.Within, result.subset, result.fresh = v, true, false
 	return result
 }
 
@@ -225,8 +227,8 @@ func each(input Result, v *ast.Var, body Result) Result {
 		AtMostOne: input.AtMostOne && body.AtMostOne, AtLeastOne: input.AtLeastOne && body.AtLeastOne,
 	}
 	if body.Within == v {
-		result.Within = input.Within
-		result.Ordered = input.Ordered && input.Disjoint && body.Ordered
+		result.Within, result.subset = input.Within, input.subset && body.subset
+		result.Ordered = input.Ordered && (input.Disjoint || body.subset) && body.Ordered
 		result.Disjoint = input.Disjoint && body.Disjoint
 	}
 	return result
@@ -240,7 +242,7 @@ func (a *Analysis) flwor(e *ast.FLWOR) Result {
 			result = each(a.Result(clause.In), clause.Var, result)
 		case *ast.Let:
 			if result.Within == clause.Var {
-				result.Within = a.Result(clause.Value).Within
+				result.Within, result.subset = a.Result(clause.Value).Within, false
 			}
 		case *ast.Where:
 			result.AtLeastOne = false

@@ -1,0 +1,152 @@
+package eval
+
+import (
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/eval/join"
+	"github.com/xylem-mediator/xylem/internal/eval/rewrite"
+	"github.com/xylem-mediator/xylem/internal/operator"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// planCall compiles a call that a rewrite made. Their values are items of the types in this file.
+func (c *compiler) planCall(e *ast.Call) form {
+	switch e.Name.Local {
+	case rewrite.Entry:
+		return form{item: c.entry(e)}
+	case rewrite.Index:
+		return form{item: c.index(e)}
+	case rewrite.Match:
+		return form{item: c.match(e)}
+	case rewrite.Candidates:
+		return streamed(c.candidates, e)
+	case rewrite.Exact:
+		return form{test: mapped(c.value(e.Args[0]), func(_ *frame, v value) (bool, error) { return v.one.(*match).Exact, nil })}
+	}
+	return form{value: mapped(c.value(e.Args[0]), func(_ *frame, v value) (value, error) {
+		state := v.one.(*folded)
+		if state.err != nil {
+			return value{}, state.err
+		}
+		v, err := state.result()
+		return v, placed(err, e.Pos)
+	})}
+}
+
+// operands is one side of a comparison, evaluated ahead of time. If that failed, the comparison itself will tell.
+type operands struct {
+	atoms  xdm.Sequence
+	failed bool
+}
+
+func (c *compiler) operands(e ast.Expr) getter[operands] {
+	get := c.collect(c.atomized(e))
+	return func(f *frame) (operands, error) {
+		v, err := get(f)
+		if _, catchable := asCatchable(err); catchable {
+			return operands{failed: true}, nil
+		} else if err != nil {
+			return operands{}, err
+		}
+		atoms, err := v.sequence(f.run)
+		return operands{atoms: atoms}, err
+	}
+}
+
+type entry struct {
+	item xdm.Item
+	keys operands
+}
+
+func (c *compiler) entry(e *ast.Call) getter[xdm.Item] {
+	return combined(c.value(e.Args[0]), c.operands(e.Args[1]), func(_ *frame, v value, keys operands) (xdm.Item, error) {
+		return &entry{v.one, keys}, nil
+	})
+}
+
+type index struct {
+	join.Index
+	items xdm.Sequence
+}
+
+func (c *compiler) index(e *ast.Call) getter[xdm.Item] {
+	op, general, _ := operator.ParseComparison(e.Args[0].(*ast.Literal).Value.String())
+	at := c.newSlot()
+	fill := c.push(e.Args[1], sink{item: func(f *frame, item xdm.Item) error {
+		x, next := f.slots[at].one.(*index), item.(*entry)
+		if x.items = append(x.items, next.item); next.keys.failed {
+			x.AddDoubtful()
+		} else {
+			x.Add(next.keys.atoms...)
+		}
+		return nil
+	}})
+	return func(f *frame) (xdm.Item, error) {
+		f.slots[at].one = &index{Index: join.Index{Op: op, General: general, Zone: f.run.zone}}
+		err := fill(f)
+		return f.slots[at].take().one, err
+	}
+}
+
+type match struct {
+	join.Matches
+	of xdm.Sequence
+}
+
+func (c *compiler) match(e *ast.Call) getter[xdm.Item] {
+	probe := c.operands(e.Args[1])
+	return mapped(c.value(e.Args[0]), func(f *frame, v value) (xdm.Item, error) {
+		x := v.one.(*index)
+		if len(x.items) == 0 {
+			return &match{}, nil
+		}
+		values, err := probe(f)
+		if err != nil || values.failed {
+			return &match{join.Matches{All: true}, x.items}, err
+		}
+		return &match{x.Find(values.atoms...), x.items}, nil
+	})
+}
+
+func (c *compiler) candidates(e *ast.Call, to sink) action {
+	return then(c.value(e.Args[0]), func(f *frame, v value) error {
+		m := v.one.(*match)
+		if m.All {
+			return to.all(f, valueOf(m.of))
+		}
+		for _, position := range m.Items {
+			if err := to.item(f, m.of[position]); err != nil {
+				return err
+			}
+			if err := f.run.tick(); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// folded is a running aggregate of a group. Its error is raised only if its result is read.
+type folded struct {
+	accumulator
+	err error
+}
+
+func (c *compiler) foldCarrier(e *ast.Call) carrier {
+	folding := c.fold(e.Args[0].(*ast.Call))
+	return func(f *frame, held *value) error {
+		if held.one == nil {
+			held.one = &folded{accumulator: folding.start(f.run)}
+		}
+		state := held.one.(*folded)
+		if state.err != nil {
+			return nil
+		}
+		f.slots[folding.at].one = state.accumulator
+		err := folding.feed(f)
+		if _, catchable := asCatchable(err); catchable {
+			state.err = err
+			return nil
+		}
+		return err
+	}
+}

@@ -1,0 +1,180 @@
+package rewrite
+
+import (
+	"slices"
+
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/eval/analysis"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// A join replaces a scan that a loop repeats by a search in an index, which is invariant and so is built once:
+//
+//	for $x in SOURCE where KEY = PROBE
+//
+// becomes
+//
+//	let $match := match(index("=", for $x in SOURCE return entry($x, KEY)), PROBE)
+//	for $x in candidates($match) where exact($match) or KEY = PROBE
+//
+// The condition stays where it was. It decides, and raises its errors, whenever the index cannot be sure.
+
+// sides is a comparison, turned so that it reads "key op probe".
+type sides struct {
+	op         ast.Op
+	key, probe ast.Expr
+}
+
+// readings returns the two ways to see a condition as a comparison that an index can serve.
+func readings(cond ast.Expr) []sides {
+	e, ok := cond.(*ast.Binary)
+	if !ok || analysis.Mirror(e.Op) == "" || e.Static != nil && e.Static.Collation != "" {
+		return nil
+	}
+	return []sides{{e.Op, e.Left, e.Right}, {analysis.Mirror(e.Op), e.Right, e.Left}}
+}
+
+// join is a comparison that is worth an index.
+type join struct {
+	// at is the place of the condition among the clauses or the predicates.
+	at       int
+	equality bool
+	match    *ast.Let
+}
+
+// plan returns the join of entries with a probe, or nil if the index would not be used again with other values.
+func (h hoister) plan(at int, cond ast.Expr, op ast.Op, entries, probe ast.Expr) *join {
+	origin := cond.Origin()
+	index := planCall(origin, Index, &ast.Literal{At: origin, Value: xdm.String(op)}, entries)
+	varies := h.level(probe) > h.level(index)
+	if !varies || !h.invariant(index) || h.facts.Needs(probe).Impure {
+		return nil
+	}
+	match := planCall(origin, Match, index, probe)
+	h.facts.Learn(match)
+	return &join{at, op == "=" || op == "eq", &ast.Let{Var: newVar("match"), Value: match}}
+}
+
+// better prefers the first equality to any range.
+func better(first, second *join) *join {
+	if first == nil || second != nil && second.equality && !first.equality {
+		return second
+	}
+	return first
+}
+
+func (j *join) call(name string, at ast.At) ast.Expr {
+	return planCall(at, name, &ast.VarRef{At: at, Var: j.match.Var})
+}
+
+func (j *join) recheck(cond ast.Expr) ast.Expr {
+	return &ast.Binary{At: cond.Origin(), Op: "or", Left: j.call(Exact, cond.Origin()), Right: cond}
+}
+
+// joinClauses joins the for clause at the start of clauses by a later where. It returns nil if it cannot.
+func (h hoister) joinClauses(clauses []ast.Clause) []ast.Clause {
+	loop := plainFor(clauses[0])
+	if loop == nil || len(h.loops) == 0 || h.facts.Result(loop.In).AtMostOne {
+		return nil
+	}
+	var best *join
+	for i := 1; i < len(clauses) && streams(clauses[i]); i++ {
+		if where, ok := clauses[i].(*ast.Where); ok {
+			for _, reading := range readings(where.Cond) {
+				best = better(best, h.planWhere(loop, clauses[1:i], where.Cond, reading))
+			}
+		}
+	}
+	if best == nil {
+		return nil
+	}
+	joined := slices.Clone(clauses)
+	joined[0] = &ast.For{Var: loop.Var, In: best.call(Candidates, loop.In.Origin())}
+	// An item may match by one tuple of a later for clause and not by another, and then each must be checked.
+	if cond := clauses[best.at].(*ast.Where).Cond; !hasLoop(h.slice(clauses[1:best.at], cond)) {
+		joined[best.at] = &ast.Where{Cond: best.recheck(cond)}
+	}
+	return slices.Insert(joined, 0, ast.Clause(best.match))
+}
+
+func hasLoop(clauses []ast.Clause) bool {
+	return slices.ContainsFunc(clauses, func(clause ast.Clause) bool { _, ok := clause.(*ast.For); return ok })
+}
+
+// slice returns those of the clauses that bind what e needs.
+func (h hoister) slice(clauses []ast.Clause, e ast.Expr) (needed []ast.Clause) {
+	for _, clause := range slices.Backward(clauses) {
+		if h.facts.Needs(withClauses(needed, e)).Reads(analysis.Bound(clause)...) {
+			needed = slices.Insert(needed, 0, clause)
+		}
+	}
+	return needed
+}
+
+func (h hoister) planWhere(loop *ast.For, between []ast.Clause, cond ast.Expr, reading sides) *join {
+	probeClauses := h.slice(between, reading.probe)
+	key, probe := withClauses(h.slice(between, reading.key), reading.key), withClauses(probeClauses, reading.probe)
+	if !h.facts.Needs(key).Reads(loop.Var) || h.facts.Needs(probe).Reads(loop.Var) || hasLoop(probeClauses) {
+		return nil
+	}
+	at, item := cond.Origin(), newVar(loop.Var.Name.Local)
+	entry := planCall(at, Entry, &ast.VarRef{At: at, Var: item}, copyOf(key, map[*ast.Var]*ast.Var{loop.Var: item}))
+	entries := withClauses([]ast.Clause{&ast.For{Var: item, In: loop.In}}, entry)
+	return h.plan(len(between)+1, cond, reading.op, entries, duplicate(probe))
+}
+
+// joinPredicate joins a step or a filter by one of its predicates. It returns nil if it cannot.
+func (h hoister) joinPredicate(e ast.Expr) ast.Expr {
+	if len(h.loops) == 0 {
+		return nil
+	}
+	source, predicates := h.splitPredicates(e)
+	var best *join
+	for i, cond := range predicates {
+		for _, reading := range readings(cond) {
+			if !h.facts.Needs(reading.key).Reads(analysis.ContextItem) || h.facts.Needs(reading.probe).ReadsFocus() {
+				continue
+			}
+			at := cond.Origin()
+			entry := planCall(at, Entry, &ast.ContextItem{At: at}, duplicate(reading.key))
+			best = better(best, h.plan(i, cond, reading.op, &ast.SimpleMap{At: at, Left: source, Right: entry}, duplicate(reading.probe)))
+		}
+	}
+	if best == nil || h.facts.Result(source).AtMostOne {
+		return nil
+	}
+	predicates[best.at] = best.recheck(predicates[best.at])
+	result := best.call(Candidates, e.Origin())
+	for _, predicate := range predicates {
+		result = &ast.Filter{At: e.Origin(), Input: result, Predicate: predicate}
+	}
+	return withClauses([]ast.Clause{best.match}, result)
+}
+
+// splitPredicates takes off the last predicates of e, as far as they do not depend on position, split at "and".
+func (h hoister) splitPredicates(e ast.Expr) (ast.Expr, []ast.Expr) {
+	split := func(predicate ast.Expr) []ast.Expr {
+		parts := conjuncts(predicate)
+		for i, part := range parts {
+			if h.facts.Positional(part) { // a number, which alone would be taken for a position
+				parts[i] = builtinCall(part.Origin(), "boolean", part)
+			}
+		}
+		return parts
+	}
+	switch e := e.(type) {
+	case *ast.Filter:
+		if !h.facts.Positional(e.Predicate) {
+			source, predicates := h.splitPredicates(e.Input)
+			return source, append(predicates, split(e.Predicate)...)
+		}
+	case *ast.Step:
+		if last := len(e.Predicates) - 1; last >= 0 && !h.facts.Positional(e.Predicates[last]) {
+			shorter := *e
+			shorter.Predicates = e.Predicates[:last]
+			source, predicates := h.splitPredicates(&shorter)
+			return source, append(predicates, split(e.Predicates[last])...)
+		}
+	}
+	return e, nil
+}
