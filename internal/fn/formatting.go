@@ -2,7 +2,6 @@ package fn
 
 import (
 	"math"
-	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/datefmt"
 	"github.com/xylem-mediator/xylem/internal/memo"
@@ -59,8 +58,8 @@ func formatNumber(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 }
 
 func (p numberPicture) parse() (*numfmt.Picture, error) {
-	name, ok := expandName(p.format, p.static)
-	properties, declared := p.static.DecimalFormats[name]
+	name, ok := xdm.ExpandName(p.format, p.static.Namespaces, "")
+	properties, declared := p.static.DecimalFormats[name.Expanded()]
 	if p.format != "" && (!ok || !declared) {
 		return nil, xdm.Errorf("FODF1280", "there is no decimal format %s", xdm.Quote(p.format))
 	}
@@ -69,20 +68,6 @@ func (p numberPicture) parse() (*numfmt.Picture, error) {
 		return nil, err
 	}
 	return symbols.ParsePicture(p.text)
-}
-
-// expandName reads an EQName. One without a prefix is in no namespace.
-func expandName(text string, static *xdm.Static) (xdm.QName, bool) {
-	text = xdm.TrimSpace(text)
-	if braced, ok := strings.CutPrefix(text, "Q{"); ok {
-		space, local, _ := strings.Cut(braced, "}")
-		return xdm.QName{Space: xdm.CollapseSpace(space), Local: local}, xdm.IsNCName(local)
-	}
-	prefix, local, ok := xdm.SplitQName(text)
-	if prefix == "" {
-		return xdm.QName{Local: local}, ok
-	}
-	return xdm.QName{Space: static.Namespaces[prefix], Local: local}, ok && static.Namespaces[prefix] != ""
 }
 
 func formatDateTime(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
@@ -97,7 +82,7 @@ func formatDateTime(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	locale := datefmt.Locale{Language: optionalString(args, 2, ""), Place: optionalString(args, 4, "")}
 	if calendar := optionalString(args, 3, ""); calendar != "" {
 		var ok bool
-		if locale.Calendar, ok = expandName(calendar, c.Static); !ok {
+		if locale.Calendar, ok = xdm.ExpandName(calendar, c.Static.Namespaces, ""); !ok {
 			return nil, xdm.Errorf("FOFD1340", "%s is not the name of a calendar", xdm.Quote(calendar))
 		}
 	}

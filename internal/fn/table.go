@@ -54,6 +54,7 @@ func chapters() [][]entry {
 		higherOrderFunctions(),
 		mapFunctions(),
 		arrayFunctions(),
+		jsonFunctions(),
 	}
 }
 

@@ -120,7 +120,11 @@ func (h *host) serialized(o outcome) (string, error) {
 	if o.err != nil {
 		return "", o.err
 	}
-	return serialize.String(o.items, serialize.Parameters{})
+	var parameters serialize.Parameters
+	if err := parameters.Declare(o.module.Options, o.module.Static, h.Doc); err != nil {
+		return "", err
+	}
+	return serialize.String(o.items, parameters)
 }
 
 func (h *host) serializationMatches(o outcome, a assertion) (bool, error) {

@@ -3,7 +3,6 @@ package serialize
 import (
 	"errors"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -43,7 +42,7 @@ func (p *Parameters) readParameter(element *xdm.Node) error {
 	if err != nil {
 		return err
 	}
-	err = p.Set(element.QName().Local, values[0], func(lexical string) (xdm.QName, error) { return resolveAt(element, lexical) })
+	err = p.Set(element.QName().Local, values[0], namespacesAt(element))
 	if fault, ok := errors.AsType[*xdm.Error](err); ok {
 		return xdm.Errorf("SEPM0017", "%s", fault.Message)
 	}
@@ -100,24 +99,12 @@ func requiredAttributes(element *xdm.Node, names ...string) ([]string, error) {
 	return values, nil
 }
 
-// resolveAt expands a lexical QName, or one written as Q{uri}local.
-func resolveAt(element *xdm.Node, lexical string) (xdm.QName, error) {
-	if braced, ok := strings.CutPrefix(lexical, "Q{"); ok {
-		if space, local, _ := strings.Cut(braced, "}"); xdm.IsNCName(local) {
-			return xdm.QName{Space: space, Local: local}, nil
-		}
-	}
-	prefix, local, ok := xdm.SplitQName(lexical)
-	name := xdm.QName{Prefix: prefix, Local: local}
+func namespacesAt(element *xdm.Node) map[string]string {
+	namespaces := map[string]string{"xml": xdm.XMLSpace}
 	for _, binding := range element.InScope() {
-		if binding.Prefix == prefix {
-			name.Space = binding.URI
-		}
+		namespaces[binding.Prefix] = binding.URI
 	}
-	if !ok || prefix != "" && name.Space == "" {
-		return name, malformed(element, "cannot resolve the name "+lexical)
-	}
-	return name, nil
+	return namespaces
 }
 
 func malformed(element *xdm.Node, problem string) error {

@@ -35,8 +35,8 @@ type Parameters struct {
 	Lines bool
 }
 
-// Set sets a parameter from its name and text in the standard. Resolve expands the names in a list of elements.
-func (p *Parameters) Set(name, value string, resolve func(lexical string) (xdm.QName, error)) (err error) {
+// Set sets a parameter from its name and text in the standard. The namespaces are for the names in a list of elements.
+func (p *Parameters) Set(name, value string, namespaces map[string]string) (err error) {
 	trimmed := strings.TrimSpace(value)
 	if field, opposite := p.flag(name); field != nil {
 		on, ok := parseFlag(trimmed)
@@ -66,9 +66,9 @@ func (p *Parameters) Set(name, value string, resolve func(lexical string) (xdm.Q
 			return invalid(name, value, "a number")
 		}
 	case "cdata-section-elements":
-		p.CDATASectionElements, err = resolveAll(value, resolve)
+		p.CDATASectionElements, err = expandAll(name, value, namespaces)
 	case "suppress-indentation":
-		p.SuppressIndentation, err = resolveAll(value, resolve)
+		p.SuppressIndentation, err = expandAll(name, value, namespaces)
 	default:
 		return xdm.Errorf("XQST0109", "%q is not a serialization parameter that can be set by a text", name)
 	}
@@ -112,11 +112,11 @@ func invalid(name, value, want string) error {
 	return xdm.Errorf("SEPM0016", "the serialization parameter %s must be %s, not %q", name, want, value)
 }
 
-func resolveAll(list string, resolve func(string) (xdm.QName, error)) (names []xdm.QName, err error) {
+func expandAll(parameter, list string, namespaces map[string]string) (names []xdm.QName, err error) {
 	for lexical := range strings.FieldsSeq(list) {
-		name, err := resolve(lexical)
-		if err != nil {
-			return nil, err
+		name, ok := xdm.ExpandName(lexical, namespaces, namespaces[""])
+		if !ok {
+			return nil, invalid(parameter, lexical, "names with known prefixes")
 		}
 		names = append(names, name)
 	}

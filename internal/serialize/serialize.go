@@ -23,8 +23,16 @@ func New(w io.Writer, p Parameters) (Serializer, error) {
 		events = NewXMLWriter(w, p)
 	case "text":
 		events = &textWriter{newSink(w, p)}
+	case "html", "xhtml":
+		events = newHTMLWriter(w, p)
+	case "json":
+		s := newJSONWriter(w, p)
+		return s, s.Err()
+	case "adaptive":
+		s := newAdaptiveWriter(w, p)
+		return s, s.Err()
 	default:
-		return nil, invalid("method", p.Method, "xml or text")
+		return nil, invalid("method", p.Method, "xml, xhtml, html, text, json or adaptive")
 	}
 	if err := events.Err(); err != nil {
 		return nil, err

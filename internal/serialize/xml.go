@@ -218,14 +218,19 @@ func (w *XMLWriter) Attribute(name xdm.Name, value string) {
 }
 
 func (w *XMLWriter) EndElement() {
-	depth := len(w.open)
-	end := w.open[depth-1].end
+	end := w.open[len(w.open)-1].end
 	if w.owed == tagEnd {
 		w.declareOwnNamespace()
 		end, w.owed = "/>", nothing
 	} else if w.owed != nothing {
 		w.settle()
 	}
+	w.pop(end)
+}
+
+// pop ends the innermost element with the given markup.
+func (w *XMLWriter) pop(end string) {
+	depth := len(w.open)
 	for len(w.scope) > 0 && w.scope[len(w.scope)-1].depth == depth {
 		w.scope = w.scope[:len(w.scope)-1]
 	}
