@@ -26,7 +26,7 @@ func write(settings string, items ...xdm.Item) string {
 	var p serialize.Parameters
 	for setting := range strings.FieldsFuncSeq(settings, func(r rune) bool { return r == ';' }) {
 		name, value, _ := strings.Cut(setting, "=")
-		if err := p.Set(name, value, func(local string) (xdm.QName, error) { return xdm.QName{Local: local}, nil }); err != nil {
+		if err := p.Set(name, value, nil); err != nil {
 			return err.Error()
 		}
 	}
