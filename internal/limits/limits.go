@@ -17,6 +17,7 @@ type Limits struct {
 	TailCalls     int64 // in a row; they take no stack, so Recursion does not see them
 	RegexTime     time.Duration
 	ReplyBytes    int64
+	RowBytes      int64
 	MemoryBytes   int64
 }
 
@@ -32,6 +33,7 @@ func Default() Limits {
 		TailCalls:     100_000_000,
 		RegexTime:     10 * time.Second,
 		ReplyBytes:    1 << 30,
+		RowBytes:      256 << 20,
 		MemoryBytes:   4 << 30,
 	}
 }

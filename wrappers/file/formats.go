@@ -13,10 +13,11 @@ import (
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 	"github.com/xylem-mediator/xylem/sources/files"
+	"github.com/xylem-mediator/xylem/sources/tabular"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 
-// format is a kind of file. It has either events, for a free-form document, or begin, for tables.
+// format is a kind of file. It has events; one that holds tables also has begin, which serves a lone file.
 type format struct {
 	name string
 	// extensions are in lower case, with the dot.
@@ -35,6 +36,7 @@ type format struct {
 func formats() []format {
 	return []format{
 		xmlFormat(),
+		xlsxFormat(), jsonLinesFormat(), jsonFormat(), tsvFormat(), csvFormat(),
 	}
 }
 
@@ -43,11 +45,31 @@ type input struct {
 	*files.File
 	// encoding is what the user named, or "".
 	encoding string
-	limits   limits.Limits
+	table    tabular.Options
+	// root names the root element, where the format has none of its own.
+	root   string
+	limits limits.Limits
+	warn   func(message string)
 }
 
 // text returns the content as valid UTF-8.
-func (in input) text() (io.Reader, error) { return files.Text(in.File, in.Name, in.encoding) }
+func (in input) text() (io.Reader, error) {
+	return files.GuessText(in.File, in.Name, in.encoding, in.warn)
+}
+
+// decodedHead returns the start of the content, in UTF-8 if it is in an encoding that marks itself.
+func (in input) decodedHead() ([]byte, error) {
+	head, err := in.Head()
+	if err != nil {
+		return nil, err
+	}
+	if text, err := files.Text(bytes.NewReader(head), in.Name, ""); err == nil {
+		if decoded, _ := io.ReadAll(text); len(decoded) > 0 && !bytes.HasPrefix(head, decoded) {
+			return decoded, nil
+		}
+	}
+	return head, nil
+}
 
 func xmlFormat() format {
 	return format{
@@ -85,14 +107,9 @@ func formatByExtension(path string) (format, bool) {
 // detect goes by an XML declaration, then the extension, then the content. What nothing claims is read as XML, whose
 // reader says what it found.
 func detect(in input) (format, error) {
-	head, err := in.Head()
+	head, err := in.decodedHead()
 	if err != nil {
 		return format{}, err
-	}
-	if text, err := files.Text(bytes.NewReader(head), in.Name, ""); err == nil {
-		if decoded, _ := io.ReadAll(text); len(decoded) > 0 && !bytes.HasPrefix(head, decoded) {
-			head = decoded
-		}
 	}
 	if f, ok := formatByExtension(in.Name); ok && !bytes.HasPrefix(head, []byte("<?xml")) {
 		return f, nil

@@ -27,14 +27,13 @@ func (s *session) Document(_ context.Context, name string) (*wrappers.Document, 
 }
 
 func (s *session) Translate(_ context.Context, request *wrappers.Request) (*wrappers.Statement, error) {
-	const reason = "a file has no index, so it is read from start to end"
 	if len(request.From) > 1 || request.Exact && len(request.Where) > 0 || request.Limit > 0 ||
 		len(request.Select)+len(request.GroupBy)+len(request.OrderBy) > 0 {
-		return nil, &wrappers.Refusal{Reason: reason}
+		return nil, &wrappers.Refusal{Reason: noIndex}
 	}
 	verdicts := make([]wrappers.Verdict, len(request.Where))
 	for i := range verdicts {
-		verdicts[i] = wrappers.Verdict{Grade: wrappers.Refused, Reason: reason}
+		verdicts[i] = wrappers.Verdict{Grade: wrappers.Refused, Reason: noIndex}
 	}
 	options := pieces.Options{Records: request.Records, Needs: request.Needs, Limits: s.run.Limits, Count: &s.run.Rows}
 	return &wrappers.Statement{
@@ -63,7 +62,7 @@ func (s *session) describe(request *wrappers.Request) string {
 func (s *session) document(path string) pieces.Document {
 	return pieces.Document{URI: s.uri(path), Produce: func(ctx context.Context, w xdm.Writer) error {
 		s.run.Statements.Add(1)
-		in, err := s.source.open(ctx, path, s.run.Limits)
+		in, err := s.source.open(ctx, path, s.run)
 		if err != nil {
 			return err
 		}
@@ -71,9 +70,6 @@ func (s *session) document(path string) pieces.Document {
 		f, err := s.source.format(in)
 		if err != nil {
 			return err
-		}
-		if f.events == nil {
-			return xdm.Errorf("FODC0002", "%s is a table in the format %s, and cannot join a collection of documents", path, f.name)
 		}
 		return f.events(ctx, in, w)
 	}}

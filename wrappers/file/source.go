@@ -5,10 +5,15 @@ import (
 	"context"
 	"io"
 	"os"
+	"path/filepath"
+	"strings"
 	"sync"
 
+	"github.com/xylem-mediator/xylem/internal/charset"
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/sources/files"
+	"github.com/xylem-mediator/xylem/sources/tabular"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 
@@ -20,8 +25,25 @@ type Options struct {
 	Path string
 	// Format and Encoding override what is detected.
 	Format, Encoding string
+	// Table says how to read CSV, TSV and xlsx.
+	Table tabular.Options
 	// Reader, if not nil, is read in place of Path, which then only names it.
 	Reader io.Reader
+}
+
+// Check reports an option that no file could be read with.
+func (o Options) Check() error {
+	if o.Format != "" {
+		if _, err := formatNamed(o.Format); err != nil {
+			return err
+		}
+	}
+	if o.Encoding != "" {
+		if _, err := charset.Lookup(o.Encoding); err != nil {
+			return err
+		}
+	}
+	return o.Table.Check()
 }
 
 // Source is a wrappers.Source. A collection is one document, whose pieces come file by file in the order of the paths.
@@ -56,7 +78,7 @@ func (s *Source) Documents(ctx context.Context) ([]string, error) {
 	} else if !ok {
 		f = xmlFormat()
 	}
-	if f.documents != nil {
+	if f.documents != nil && !files.IsCollection(s.options.Path) {
 		return f.documents(ctx, s)
 	}
 	return []string{s.options.Name}, nil
@@ -68,7 +90,7 @@ func (s *Source) Begin(ctx context.Context, run *wrappers.Run) (wrappers.Session
 	if err != nil {
 		return nil, err
 	}
-	in, err := s.open(ctx, paths[0], run.Limits)
+	in, err := s.open(ctx, paths[0], run)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +99,7 @@ func (s *Source) Begin(ctx context.Context, run *wrappers.Run) (wrappers.Session
 	if err != nil {
 		return nil, err
 	}
-	if f.begin != nil {
+	if f.begin != nil && !files.IsCollection(s.options.Path) {
 		return f.begin(ctx, s, run)
 	}
 	return &session{source: s, run: run, paths: paths, format: f.name}, nil
@@ -117,8 +139,9 @@ func (s *Source) format(in input) (format, error) {
 }
 
 // open opens one of the source's paths, from its start.
-func (s *Source) open(ctx context.Context, path string, bounds limits.Limits) (input, error) {
-	in := input{encoding: s.options.Encoding, limits: bounds}
+func (s *Source) open(ctx context.Context, path string, run *wrappers.Run) (input, error) {
+	bounds := run.Limits
+	in := input{encoding: s.options.Encoding, table: s.options.Table, root: s.rootName(path), limits: bounds, warn: run.Warn}
 	replay, err := s.stream(path, bounds)
 	if err != nil {
 		return in, err
@@ -129,6 +152,21 @@ func (s *Source) open(ctx context.Context, path string, bounds limits.Limits) (i
 		in.File, err = files.Open(ctx, path, bounds)
 	}
 	return in, err
+}
+
+// rootName is the source's name or, for a file that has none, the file's name without its extensions.
+func (s *Source) rootName(path string) string {
+	switch {
+	case s.options.Name != s.options.Path:
+		return xdm.EscapeName(s.options.Name)
+	case path == files.Stdin:
+		return "stdin"
+	}
+	name := filepath.Base(path)
+	if strings.EqualFold(filepath.Ext(name), ".gz") {
+		name = name[:len(name)-len(".gz")]
+	}
+	return xdm.EscapeName(strings.TrimSuffix(name, filepath.Ext(name)))
 }
 
 // stream returns nil for a file that can be opened again.
