@@ -173,9 +173,9 @@ func stringLiteral(at ast.At, value string) ast.Expr {
 
 func (m *module) mapConstructor(e *syntax.Map, at ast.At) ast.Expr {
 	lowered := &ast.Map{At: at}
-	for i := 0; i < len(e.Parts); i += 2 {
-		lowered.Keys = append(lowered.Keys, m.single(e.Parts[i]))
-		lowered.Values = append(lowered.Values, m.single(e.Parts[i+1]))
+	for _, entry := range e.Entries {
+		lowered.Keys = append(lowered.Keys, m.single(entry.Key))
+		lowered.Values = append(lowered.Values, m.single(entry.Value))
 	}
 	return lowered
 }

@@ -256,9 +256,15 @@ type Annotation struct {
 	Name Token `parser:"'%' @Name ('(' (String | Integer | Decimal | Double) (',' (String | Integer | Decimal | Double))* ')')?"`
 }
 
-// Map is a map constructor. Its keys and values alternate.
+// Map is a map constructor.
 type Map struct {
-	Parts []*Single `parser:"'map':Keyword '{' (@@ ':' @@ (',' @@ ':' @@)*)? '}'"`
+	Entries []*MapEntry `parser:"'map':Keyword '{' (@@ (',' @@)*)? '}'"`
+}
+
+// MapEntry is a key with its value.
+type MapEntry struct {
+	Key   *Single `parser:"@@"`
+	Value *Single `parser:"':' @@"`
 }
 
 // Array is an array constructor.
