@@ -64,13 +64,7 @@ type Options struct {
 
 // Compose plans one run of a query. It changes neither the query nor any view.
 func Compose(ctx context.Context, query *ast.Module, names Names, opts Options) (*plan.Plan, error) {
-	c := &composer{
-		ctx: ctx, names: names, opts: opts,
-		plan:    &plan.Plan{Context: opts.Context, Plain: opts.NoPushdown},
-		targets: map[reference]resolution{}, views: map[string]ast.Expr{}, loads: map[loadKey]*load{},
-		reasons: map[string]string{}, bounded: map[string]bool{},
-	}
-	c.plan.Load = c.loadByName
+	c := newComposer(ctx, names, opts)
 	module := *query
 	body, err := c.expand(c.withContext(query))
 	if err != nil {
@@ -81,6 +75,17 @@ func Compose(ctx context.Context, query *ast.Module, names Names, opts Options) 
 	}
 	c.plan.Module = &module
 	return c.plan, c.planLoads()
+}
+
+func newComposer(ctx context.Context, names Names, opts Options) *composer {
+	c := &composer{
+		ctx: ctx, names: names, opts: opts,
+		plan:    &plan.Plan{Context: opts.Context, Plain: opts.NoPushdown},
+		targets: map[reference]resolution{}, views: map[string]ast.Expr{}, loads: map[loadKey]*load{},
+		reasons: map[string]string{}, bounded: map[string]bool{},
+	}
+	c.plan.Load = c.loadByName
+	return c
 }
 
 type composer struct {

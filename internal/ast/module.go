@@ -15,6 +15,7 @@ type Module struct {
 	// Context is the context item declaration, if any.
 	Context *Global
 	// Options holds the option declarations, serialization parameters included, by expanded name.
+	// The values of a repeated xy: option are joined by line feeds.
 	Options map[xdm.QName]string
 	Static  *xdm.Static
 }

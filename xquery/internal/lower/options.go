@@ -32,7 +32,11 @@ func (p *settings) option(o *syntax.Property) {
 	if p.result.Options == nil {
 		p.result.Options = map[xdm.QName]string{}
 	}
-	p.result.Options[name.Expanded()] = syntax.Unquote(o.Value)
+	value := syntax.Unquote(o.Value)
+	if earlier, repeated := p.result.Options[name.Expanded()]; repeated && name.Space == xdm.XylemSpace {
+		value = earlier + "\n" + value
+	}
+	p.result.Options[name.Expanded()] = value
 }
 
 func (p *settings) decimalFormat(name xdm.QName, assigned []*syntax.Assigned, offset int) {
