@@ -17,10 +17,6 @@ const leastLikeness = 0.4
 // Draft proposes a map from the names in two shapes. A target without a likely source gets a comment.
 func Draft(from, to *shape.Shape) string {
 	sources, targets := leaves(newDocument(from)), leaves(newDocument(to))
-	type pair struct {
-		source, target *leaf
-		score          float64
-	}
 	var pairs []pair
 	for _, target := range targets {
 		for _, source := range sources {
@@ -29,25 +25,44 @@ func Draft(from, to *shape.Shape) string {
 			}
 		}
 	}
-	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(b.score, a.score) })
-	sourceOf, taken := map[*leaf]*leaf{}, map[*leaf]bool{}
-	var chosen []*leaf
-	for _, p := range pairs {
-		// A map has one root on each side.
-		fits := len(chosen) == 0 || chosen[0].root() == p.target.root() && sourceOf[chosen[0]].root() == p.source.root()
-		if sourceOf[p.target] == nil && !taken[p.source] && fits {
-			sourceOf[p.target], taken[p.source], chosen = p.source, true, append(chosen, p.target)
-		}
+	// Leaves tend to come from one kind of record, so a first choice steers the second.
+	share := map[*place]float64{}
+	first := assign(pairs)
+	for _, p := range first {
+		share[p.source.record()] += 1 / float64(len(first))
 	}
+	for i, p := range pairs {
+		pairs[i].score += share[p.source.record()]
+	}
+	chosen := assign(pairs)
 	var b strings.Builder
 	for _, target := range targets {
-		if source := sourceOf[target]; source != nil {
-			fmt.Fprintf(&b, "%s -> %s\n", source, target)
-		} else if len(chosen) == 0 || chosen[0].root() == target.root() {
+		if i := slices.IndexFunc(chosen, func(p pair) bool { return p.target == target }); i >= 0 {
+			fmt.Fprintf(&b, "%s -> %s\n", chosen[i].source, target)
+		} else if len(chosen) == 0 || chosen[0].target.root() == target.root() {
 			fmt.Fprintf(&b, "# ? -> %s\n", target)
 		}
 	}
 	return b.String()
+}
+
+type pair struct {
+	source, target *leaf
+	score          float64
+}
+
+// assign takes the best pairs first, and each leaf once.
+func assign(pairs []pair) []pair {
+	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(b.score, a.score) })
+	var chosen []pair
+	taken := map[*leaf]bool{}
+	for _, p := range pairs {
+		// A map has one root on each side.
+		if !taken[p.source] && !taken[p.target] && p.source.root() == pairs[0].source.root() && p.target.root() == pairs[0].target.root() {
+			taken[p.source], taken[p.target], chosen = true, true, append(chosen, p)
+		}
+	}
+	return chosen
 }
 
 // leaf is a place that holds a value, with the words of its name and of the names above it.
@@ -84,6 +99,14 @@ func (p *place) root() *place {
 		p = p.parent
 	}
 	return p
+}
+
+// record returns the outermost list around a place, or nil.
+func (p *place) record() *place {
+	if lists := p.lists(); len(lists) > 0 {
+		return lists[len(lists)-1]
+	}
+	return nil
 }
 
 // score says how likely a source is to feed a target: by their names, then their surroundings, lists and depth.

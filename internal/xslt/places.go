@@ -170,10 +170,11 @@ func (p *place) addFilter(f filter, s step, side string) error {
 	resolved := resolvedFilter{position: f.position, value: f.value}
 	if f.position == 0 {
 		// The key hangs below the unfiltered element, so that equal filters have the same one.
-		plain := *p
-		plain.filters = nil
-		var err error
-		if resolved.key, err = p.parent.adopt(&plain).resolve(path{f.key}, side); err != nil {
+		plain, err := p.parent.option(s, side)
+		if err != nil {
+			return err
+		}
+		if resolved.key, err = p.parent.adopt(plain).resolve(path{f.key}, side); err != nil {
 			return err
 		}
 	}

@@ -109,6 +109,11 @@ func (p *lineParser) accept(token string) bool {
 	return found
 }
 
+// touches is accept for a token that no space may precede.
+func (p *lineParser) touches(token string) bool {
+	return strings.HasPrefix(p.source.Text[p.at:p.end], token) && p.accept(token)
+}
+
 func (p *lineParser) expect(token, hint string) {
 	if !p.accept(token) {
 		p.fail("expected "+token, hint)
@@ -200,9 +205,9 @@ func (p *lineParser) path() path {
 		p.fail("expected a path that starts with /", lineHint)
 	}
 	var steps path
-	for p.accept("/") && (len(steps) == 0 || !p.accept("text()")) {
+	for p.touches("/") && (len(steps) == 0 || !p.touches("text()")) {
 		s := p.step()
-		for p.accept("[") {
+		for p.touches("[") {
 			s.filters = append(s.filters, p.filter())
 		}
 		steps = append(steps, s)

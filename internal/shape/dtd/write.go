@@ -35,14 +35,8 @@ func Write(s *shape.Shape, warn func(*xdm.Error)) string {
 // spelled returns the shape as a DTD sees it: a prefix is part of the name.
 func spelled(s *shape.Shape, spaces []xdm.Binding) *shape.Shape {
 	s = s.Rewritten(func(*shape.Element) {})
-	for _, root := range s.Roots {
-		for _, binding := range spaces {
-			if root.Count == 0 && binding.URI != "" {
-				root.Declares = append(slices.Clip(root.Declares), binding.Prefix)
-			}
-		}
-	}
 	elements := s.Elements()
+	declareLikely(s, elements, spaces)
 	spellings := map[*shape.Element][]*shape.Element{}
 	for _, e := range elements {
 		for _, name := range spell(e.Name, e.Prefixes) {
@@ -63,6 +57,30 @@ func spelled(s *shape.Shape, spaces []xdm.Binding) *shape.Shape {
 		}
 	}
 	return shape.Of(shape.OneOf(s.Roots...).Map(respell).Elements()...)
+}
+
+// declareLikely allows namespace declarations where no sample shows them: all on a root, and its own on an element
+// whose namespace is not that of its parent.
+func declareLikely(s *shape.Shape, elements []*shape.Element, spaces []xdm.Binding) {
+	declare := func(e *shape.Element, prefix string) {
+		if e.Count == 0 && !slices.Contains(e.Declares, prefix) {
+			e.Declares = append(slices.Clip(e.Declares), prefix)
+		}
+	}
+	for _, root := range s.Roots {
+		for _, binding := range spaces {
+			if binding.URI != "" {
+				declare(root, binding.Prefix)
+			}
+		}
+	}
+	for _, e := range elements {
+		for _, child := range e.Children() {
+			if child.Name.Space != e.Name.Space {
+				declare(child, child.Name.Prefix)
+			}
+		}
+	}
 }
 
 func spell(name xdm.QName, prefixes []string) []xdm.QName {

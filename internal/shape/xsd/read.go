@@ -243,7 +243,7 @@ func (r *reader) register(parent node, replace bool) {
 func (r *reader) find(n node, kind, lexical string) (node, bool) {
 	name := n.resolve(lexical).Expanded()
 	found, ok := r.components[componentName{kind, name}]
-	if ok && found.original != nil && found.original == n.original {
+	if ok && found.original != nil && found.original == n.original && n.tag() != "element" && n.tag() != "attribute" {
 		return *n.original, true
 	}
 	if !ok && !r.incomplete && name.Space != xdm.XMLSpace {
