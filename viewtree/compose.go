@@ -145,8 +145,11 @@ func (c *composer) finish(body ast.Expr) (ast.Expr, error) {
 	if !tree.Reaches(body, reachesSources) {
 		return body, nil
 	}
-	body, err := c.stream(tree.CloneProgram(body))
+	body, err := c.searches(tree.CloneProgram(body))
 	if err != nil {
+		return nil, err
+	}
+	if body, err = c.stream(body); err != nil {
 		return nil, err
 	}
 	if err := c.noteLoads(body); err != nil {
@@ -158,5 +161,5 @@ func (c *composer) finish(body ast.Expr) (ast.Expr, error) {
 
 func reachesSources(e ast.Expr) bool {
 	_, isFetch := e.(*ast.Fetch)
-	return isFetch || mayLoad(e)
+	return isFetch || mayLoad(e) || tree.AsksService(e)
 }

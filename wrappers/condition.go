@@ -103,3 +103,16 @@ func (Constant) isTerm()  {}
 func (Param) isTerm()     {}
 func (Identity) isTerm()  {}
 func (Aggregate) isTerm() {}
+
+// Search holds for the records that a service finds for a text in its own syntax. The engine cannot check it, so a
+// source that does not grade it Exact cannot answer.
+type Search struct{ Text Term }
+
+// Linked holds for the records that an Entrez database links to from these ids. It is graded like Search.
+type Linked struct {
+	// From is the database of the ids. Name is the kind of link, or has no value for the usual kind.
+	From, IDs, Name Term
+}
+
+func (Search) isCondition() {}
+func (Linked) isCondition() {}

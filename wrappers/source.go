@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -61,6 +62,8 @@ type Document struct {
 	// Searchable lists the paths on which the source looks records up, and Required those that a query must supply.
 	// A path is local names from the root, as in "/blast/call/input/query" or "/Set/Record/@id".
 	Searchable, Required []string
+	// Records is the path to the records of a source that takes the conditions Search or Linked.
+	Records projection.Path
 }
 
 // Column is a column of a table.

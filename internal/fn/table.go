@@ -55,6 +55,7 @@ func chapters() [][]entry {
 		mapFunctions(),
 		arrayFunctions(),
 		jsonFunctions(),
+		serviceFunctions(),
 	}
 }
 

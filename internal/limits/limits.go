@@ -16,6 +16,7 @@ type Limits struct {
 	Recursion     int
 	TailCalls     int64 // in a row; they take no stack, so Recursion does not see them
 	RegexTime     time.Duration
+	SearchHits    int64
 	ReplyBytes    int64
 	RowBytes      int64
 	MemoryBytes   int64
@@ -32,6 +33,7 @@ func Default() Limits {
 		Recursion:     200_000,
 		TailCalls:     100_000_000,
 		RegexTime:     10 * time.Second,
+		SearchHits:    500_000,
 		ReplyBytes:    1 << 30,
 		RowBytes:      256 << 20,
 		MemoryBytes:   4 << 30,

@@ -5,11 +5,9 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/xylem-mediator/xylem/internal/projection"
 )
 
-func nextFASTA(in *lines, _ *projection.Needs, out writer) (bool, error) {
+func nextFASTA(in *lines, out writer) (bool, error) {
 	var title string
 	var sequence strings.Builder
 	found := false

@@ -2,47 +2,40 @@
 package flatfile
 
 import (
+	"cmp"
 	"io"
 
-	"github.com/xylem-mediator/xylem/internal/projection"
+	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // Format is a kind of file: a run of records, which become the children of one root element.
 type Format struct {
 	Name, Root string
+	// Shape describes the documents, or is nil.
+	Shape func() *shape.Shape
 	// next writes the next record, and reports whether there was one. After an error what it wrote is of no use.
-	next func(in *lines, needs *projection.Needs, out writer) (bool, error)
+	next func(in *lines, out writer) (bool, error)
 }
 
 // The formats. PDB and MMCIF give the same shape.
 var (
-	PDB     = &Format{Name: "pdb", Root: structureRoot, next: nextPDB}
-	MMCIF   = &Format{Name: "mmcif", Root: structureRoot, next: nextMMCIF}
-	FASTA   = &Format{Name: "fasta", Root: "FASTA", next: nextFASTA}
+	PDB     = &Format{Name: "pdb", Root: structureRoot, Shape: structureShape, next: nextPDB}
+	MMCIF   = &Format{Name: "mmcif", Root: structureRoot, Shape: structureShape, next: nextMMCIF}
+	FASTA   = &Format{Name: "fasta", Root: "FASTA", Shape: fastaShape, next: nextFASTA}
 	GenBank = &Format{Name: "genbank", Root: "GBSet", next: nextGenBank}
 )
 
-// Reader reads a file record by record.
-type Reader struct {
-	format *Format
-	in     *lines
-	needs  *projection.Needs
-	names  map[string]xdm.Name
-}
-
-// NewReader reads UTF-8 text. Errors name the file; needs says what of the document is worth writing.
-func (f *Format) NewReader(text io.Reader, file string, needs *projection.Needs) *Reader {
-	return &Reader{format: f, in: newLines(text, file), needs: needs, names: map[string]xdm.Name{}}
-}
-
-// Next writes the next record's element, and reports whether there was one.
-func (r *Reader) Next(w xdm.Writer) (bool, error) {
-	found, err := r.format.next(r.in, r.needs, writer{w, r.names})
-	if r.in.err != nil {
-		return false, r.in.err
+// Records reads UTF-8 text and writes an element for each record, into the root element that w has open.
+// Errors name the file and the line.
+func (f *Format) Records(text io.Reader, file string, w xdm.Writer) error {
+	in, out := newLines(text, file), writer{w, map[string]xdm.Name{}}
+	for {
+		found, err := f.next(in, out)
+		if err = cmp.Or(in.err, err); err != nil || !found {
+			return err
+		}
 	}
-	return found && err == nil, err
 }
 
 // writer adds to an xdm.Writer the few moves that all formats make. A value that is empty is left out.
@@ -58,6 +51,12 @@ func (w writer) name(local string) xdm.Name {
 		w.names[local] = name
 	}
 	return name
+}
+
+// wants reports whether an element that would start now is of any use to the reader.
+func (w writer) wants(local string) bool {
+	cutter, ok := w.Writer.(interface{ Skips(xdm.Name) bool })
+	return !ok || !cutter.Skips(w.name(local))
 }
 
 func (w writer) start(name string) { w.StartElement(w.name(name)) }

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-
-	"github.com/xylem-mediator/xylem/internal/projection"
 )
 
 // valueColumn is where the text of a GenBank keyword starts, counting from 1.
@@ -46,7 +44,7 @@ type gbRecord struct {
 
 type gbLocus struct{ name, length, strands, molecule, topology, division, date string }
 
-func nextGenBank(in *lines, _ *projection.Needs, out writer) (bool, error) {
+func nextGenBank(in *lines, out writer) (bool, error) {
 	if found, err := findLocus(in); !found {
 		return false, err
 	}

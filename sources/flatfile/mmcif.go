@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-
-	"github.com/xylem-mediator/xylem/internal/projection"
 )
 
 // cifEntry is an entry of an mmCIF file while it is read. Its text is respelled as the flat file has it, in capitals,
@@ -13,21 +11,24 @@ import (
 type cifEntry struct {
 	structure
 	// kept holds the rows of the categories that refer to each other, until all are read.
-	kept      map[string][]cifRow
-	withAtoms bool
+	kept map[string][]cifRow
 	// lastResidue tells the alternatives for one place in a chain from the next place.
 	lastResidue string
 }
 
-func nextMMCIF(in *lines, needs *projection.Needs, out writer) (bool, error) {
-	entry := &cifEntry{kept: map[string][]cifRow{}, withAtoms: needsAtoms(needs)}
-	name, found := readBlock(in, entry.read)
+func nextMMCIF(in *lines, out writer) (bool, error) {
+	entry := &cifEntry{kept: map[string][]cifRow{}}
+	name, found := readBlock(in, func(category string, row cifRow) {
+		entry.begin(out)
+		entry.read(category, row)
+	})
 	if found {
+		entry.begin(out)
 		entry.id = cmp.Or(entry.id, name)
 		entry.finishMolecules()
 		entry.finishLigands()
 		entry.finishReferences()
-		entry.write(out)
+		entry.end(out)
 	}
 	return found, nil
 }

@@ -5,8 +5,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/xylem-mediator/xylem/internal/projection"
 )
 
 // pdbEntry is an entry of a flat file while it is read.
@@ -15,9 +13,8 @@ type pdbEntry struct {
 	// texts holds the joined lines of each kind of record that may go on over several.
 	texts map[string]*continued
 	// margin is the last column of text. Before 1997 each line ended in the entry's id and a line number.
-	margin    int
-	model     string
-	withAtoms bool
+	margin int
+	model  string
 }
 
 // continued joins lines with a space, or with none after a hyphen.
@@ -30,41 +27,44 @@ func (c *continued) add(part string) {
 	c.WriteString(part)
 }
 
-func nextPDB(in *lines, needs *projection.Needs, out writer) (bool, error) {
-	entry := &pdbEntry{texts: map[string]*continued{}, margin: 80, model: "1", withAtoms: needsAtoms(needs)}
-	found, foreign := false, false
+func nextPDB(in *lines, out writer) (bool, error) {
+	entry := &pdbEntry{texts: map[string]*continued{}, margin: 80, model: "1"}
+	foreign := false
 	for in.next() {
 		record := columns(in.text, 1, 6)
-		if found && record == "HEADER" {
+		if entry.begun && record == "HEADER" {
 			in.back()
 			break
 		}
-		if found && record == "END" {
+		if entry.begun && record == "END" {
 			break
 		}
-		known, err := entry.read(record, in)
-		if err != nil {
-			return false, err
+		if strings.HasPrefix(record, "ATOM ") { // a serial number of six digits
+			record = "ATOM"
 		}
-		found = found || known
-		foreign = foreign || (!known && record != "" && record != "END" && record != "REMARK")
+		if record == "ATOM" || record == "HETATM" {
+			entry.begin(out)
+			if err := entry.readAtom(record, in); err != nil {
+				return false, err
+			}
+		} else if entry.read(record, in.text) {
+			entry.begin(out)
+		} else if record != "" && record != "END" && record != "REMARK" {
+			foreign = true
+		}
 	}
-	if !found && foreign {
+	if !entry.begun && foreign {
 		return false, in.errorf("this is no PDB file: it has no HEADER, TITLE, SEQRES or ATOM line")
 	}
-	if found {
+	if entry.begun {
 		entry.finish()
-		entry.write(out)
+		entry.end(out)
 	}
-	return found, nil
+	return entry.begun, nil
 }
 
 // read takes in a line, and reports whether its record is one of those that make an entry.
-func (e *pdbEntry) read(record string, in *lines) (bool, error) {
-	line := in.text
-	if strings.HasPrefix(record, "ATOM ") { // a serial number of six digits
-		record = "ATOM"
-	}
+func (e *pdbEntry) read(record, line string) bool {
 	switch record {
 	case "HEADER":
 		e.classification, e.deposited, e.id = columns(line, 11, 50), isoDate(columns(line, 51, 59)), columns(line, 63, 66)
@@ -79,7 +79,7 @@ func (e *pdbEntry) read(record string, in *lines) (bool, error) {
 		if columns(line, 7, 10) == "2" && columns(line, 12, 22) == "RESOLUTION." {
 			e.resolution = plainNumber(strings.Fields(columns(line, 23, 80) + " -")[0])
 		}
-		return false, nil
+		return false
 	case "DBREF", "DBREF1", "DBREF2":
 		e.readReference(record, line)
 	case "SEQRES":
@@ -93,12 +93,10 @@ func (e *pdbEntry) read(record string, in *lines) (bool, error) {
 		e.add("FORMUL "+columns(line, 13, 15), columns(line, 20, 70))
 	case "MODEL":
 		e.model = cmp.Or(columns(line, 7, 20), e.model)
-	case "ATOM", "HETATM":
-		return true, e.readAtom(record, in)
 	default:
-		return false, nil
+		return false
 	}
-	return true, nil
+	return true
 }
 
 func (e *pdbEntry) add(kind, part string) {

@@ -4,8 +4,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/xylem-mediator/xylem/internal/projection"
 )
 
 const structureRoot = "PDB"
@@ -21,6 +19,8 @@ type structure struct {
 	chains                                           []*chain
 	references                                       []crossReference
 	models                                           []*model
+
+	begun, withAtoms bool
 }
 
 type compound struct {
@@ -82,35 +82,17 @@ func (s *structure) addAtom(modelNumber string, a atom) {
 	last.atoms = append(last.atoms, a)
 }
 
-// needsAtoms reports whether a query can reach an entry's atoms, which are nearly all of it.
-func needsAtoms(needs *projection.Needs) bool {
-	return reaches(needs, []string{structureRoot, "entry", "atoms", "model", "atom"}, 3)
+// begin opens the entry's element, if it is not yet open, and learns whether the atoms are wanted: they are nearly
+// all of an entry.
+func (s *structure) begin(out writer) {
+	if !s.begun {
+		out.start("entry")
+		s.begun, s.withAtoms = true, out.wants("atoms")
+	}
 }
 
-// reaches reports whether needs takes in any of the last so many elements of path.
-func reaches(needs *projection.Needs, path []string, last int) bool {
-	if needs == nil || needs.Whole {
-		return true
-	}
-	for _, edge := range needs.Edges {
-		for i, name := range path {
-			matches := !edge.Step.Name.HasLocal || edge.Step.Name.Local == name
-			if edge.Step.Attribute && edge.Step.Descendant {
-				return true
-			}
-			if matches && (len(path)-i <= last || reaches(edge.To, path[i+1:], last)) {
-				return true
-			}
-			if !edge.Step.Descendant {
-				break
-			}
-		}
-	}
-	return false
-}
-
-func (s *structure) write(out writer) {
-	out.start("entry")
+// end writes what was read, and closes the element.
+func (s *structure) end(out writer) {
 	out.start("header")
 	out.leaf("idCode", s.id)
 	out.leaf("classification", s.classification)

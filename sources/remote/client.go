@@ -148,7 +148,7 @@ func (c *Client) offline(request *Request) error {
 		return xdm.Errorf("", "%s: %w, and the source has no cache", c.source, ErrOffline).
 			WithHint(`give it "cache: FOLDER" in the catalog, and run the query once without --offline`)
 	}
-	return xdm.Errorf("", "%s: %w, and the cache has no reply to %s", c.source, ErrOffline, shorten(c.Show(request))).
+	return xdm.Errorf("", "%s: %w, and the cache has no reply to %s", c.source, ErrOffline, Shorten(c.Show(request))).
 		WithHint("run the query once without --offline")
 }
 
@@ -199,6 +199,6 @@ func (c *Client) failure(request *Request, cause error, tries int) error {
 	if tries > 1 {
 		place += fmt.Sprintf(", tried %d times", tries)
 	}
-	words := shorten(sources.Strike(cause.Error(), c.secrets))
+	words := Shorten(sources.Strike(cause.Error(), c.secrets))
 	return xdm.Errorf("", "%s: %s (%s)", c.source, words, sources.Strike(place, c.secrets))
 }

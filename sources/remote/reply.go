@@ -84,8 +84,8 @@ func (r *Reply) NextLink() string {
 	return ""
 }
 
-// shorten makes a server's text fit for one line of a terminal.
-func shorten(text string) string {
+// Shorten makes a server's text fit for one line of a terminal.
+func Shorten(text string) string {
 	isGap := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
 	runes := []rune(strings.Join(strings.FieldsFunc(text, isGap), " "))
 	if len(runes) > longestQuote {

@@ -36,6 +36,7 @@ type format struct {
 func formats() []format {
 	return []format{
 		xmlFormat(),
+		pdbFormat(), mmCIFFormat(), fastaFormat(), genBankFormat(),
 		xlsxFormat(), jsonLinesFormat(), jsonFormat(), tsvFormat(), csvFormat(),
 	}
 }

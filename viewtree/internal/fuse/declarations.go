@@ -84,10 +84,10 @@ func (in *inliner) isWorthwhile(f *ast.Func) bool {
 	return worthwhile
 }
 
-// ReadsDocument reports whether e is a call of doc() or collection().
+// ReadsDocument reports whether e is a call of doc() or collection(), or asks a service.
 func ReadsDocument(e ast.Expr) bool {
 	name, _ := tree.Called(e)
-	return name == "doc" || name == "collection"
+	return name == "doc" || name == "collection" || tree.AsksService(e)
 }
 
 func (in *inliner) call(e *ast.Call) ast.Expr {

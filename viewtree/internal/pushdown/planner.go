@@ -24,6 +24,8 @@ type Scan struct {
 	// Records and Needs are those of wrappers.Request.
 	Records projection.Path
 	Needs   *projection.Needs
+	// Asks, if set, is a search in the source's own terms, whose parameters are the arguments of the Fetch.
+	Asks wrappers.Condition
 }
 
 func (s *Scan) String() string { return s.Source + "/" + s.Document.Name }

@@ -19,7 +19,9 @@ func (p *planner) records(l *pipeline, scan *Scan) {
 	inside := tree.BoundWithin(l.remainder())
 	args := &arguments{bindings: p.bindings, usable: func(e ast.Expr) bool { return !tree.DependsOn(e, inside) }}
 	var offered []ast.Expr
-	if scan.Document.Selective {
+	if scan.Asks != nil {
+		request.Where, args.exprs = []wrappers.Condition{scan.Asks}, each.In.(*ast.Fetch).Args
+	} else if scan.Document.Selective {
 		t := newPathConditions(scan.Document, each.Var, args)
 		request.Where, offered = t.ofPipeline(l)
 	}

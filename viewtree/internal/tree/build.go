@@ -44,6 +44,12 @@ func Called(e ast.Expr) (string, []ast.Expr) {
 	return "", nil
 }
 
+// AsksService reports whether e is a call of xy:search or xy:links.
+func AsksService(e ast.Expr) bool {
+	call, ok := e.(*ast.Call)
+	return ok && call.Func == nil && call.Name.Space == xdm.XylemSpace && (call.Name.Local == "search" || call.Name.Local == "links")
+}
+
 // NewVar returns a variable that no other is equal to.
 func NewVar(local string) *ast.Var { return &ast.Var{Name: xdm.QName{Local: local}} }
 

@@ -1,0 +1,129 @@
+package calls
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/lookup"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/wrappers"
+)
+
+// supply has the values that one alternative of a condition gives to inputs, by their index.
+type supply map[int]string
+
+// calls returns the calls that a request makes, each once, ordered by their inputs.
+func (s *session) calls(request *wrappers.Request, args lookup.Arguments) ([]call, error) {
+	for _, condition := range request.Where {
+		switch condition.(type) {
+		case wrappers.Search, wrappers.Linked:
+			return nil, xdm.Errorf("", "%s takes inputs, and has no search or links of its own", s.Name)
+		}
+	}
+	supplies, err := s.supplies(wrappers.And(request.Where), args)
+	if err != nil {
+		return nil, err
+	}
+	calls := make([]call, len(supplies))
+	for i, given := range supplies {
+		if calls[i], err = s.complete(given); err != nil {
+			return nil, err
+		}
+	}
+	slices.SortFunc(calls, slices.Compare)
+	calls = slices.CompactFunc(calls, slices.Equal)
+	if len(s.Inputs) > 0 && len(request.Where) > 0 && !lookup.Ranges(request, []xdm.QName{{Local: s.Root}}) {
+		return nil, xdm.Errorf("", "%s cannot be read whole: range over its calls, as in doc(%[1]q)/%s/call[input/...]", s.Name, s.Root)
+	}
+	return calls, nil
+}
+
+func (s *session) complete(given supply) (call, error) {
+	c := make(call, len(s.Inputs))
+	for i, input := range s.Inputs {
+		value, ok := given[i]
+		switch {
+		case ok:
+			c[i] = value
+		case input.Default != nil:
+			c[i] = *input.Default
+		default:
+			return nil, xdm.Errorf("", "%s needs the input %q, and the query does not supply it", s.Name, input.Name).
+				WithHint(fmt.Sprintf(`give it with "=", as in doc(%q)/%s/call[input/%s = "..."]`, s.Name, s.Root, input.Name))
+		}
+	}
+	return c, nil
+}
+
+// supplies lists the alternatives of a condition. One that supplies nothing has a single, empty alternative.
+func (s *session) supplies(condition wrappers.Condition, args lookup.Arguments) (all []supply, err error) {
+	switch condition := condition.(type) {
+	case wrappers.And:
+		all = []supply{{}}
+		for _, member := range condition {
+			next, err := s.supplies(member, args)
+			if err != nil {
+				return nil, err
+			}
+			if all, err = s.product(all, next); err != nil {
+				return nil, err
+			}
+		}
+		return all, nil
+	case wrappers.Or:
+		for _, member := range condition {
+			next, err := s.supplies(member, args)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, next...)
+		}
+		return all, nil
+	case wrappers.Compare:
+		return s.equality(condition, args), nil
+	}
+	return []supply{{}}, nil
+}
+
+// product keeps the earlier value where both give one: the engine checks the later.
+func (s *session) product(left, right []supply) ([]supply, error) {
+	if limit := s.run.Limits.SearchHits; int64(len(left))*int64(len(right)) > limit {
+		return nil, &limits.Exceeded{Setting: "search-hits", What: s.Name + ": the inputs make too many calls", Limit: limit}
+	}
+	var all []supply
+	for _, earlier := range left {
+		for _, later := range right {
+			both := maps.Clone(later)
+			maps.Copy(both, earlier)
+			all = append(all, both)
+		}
+	}
+	return all, nil
+}
+
+func (s *session) equality(compare wrappers.Compare, args lookup.Arguments) (all []supply) {
+	path, ok := compare.Left.(wrappers.Path)
+	if !ok || compare.Op != "=" || path.Prefix != 0 || len(path.Steps) == 0 || !path.Steps[len(path.Steps)-1].Name.HasLocal {
+		return []supply{{}}
+	}
+	at := slices.IndexFunc(s.Inputs, func(input Input) bool {
+		return slices.ContainsFunc(s.paths(input), func(known string) bool { return lookup.Reaches(path.Steps, known) })
+	})
+	if at < 0 {
+		return []supply{{}}
+	}
+	for _, value := range args.Of(compare.Right, path.Numeric) {
+		all = append(all, supply{at: value.Plain()})
+	}
+	return all
+}
+
+func (s *session) verdict(condition wrappers.Condition) wrappers.Verdict {
+	all, _ := s.supplies(condition, lookup.Arguments{})
+	if slices.ContainsFunc(all, func(given supply) bool { return len(given) > 0 }) {
+		return wrappers.Verdict{Grade: wrappers.Superset, Reason: "it supplies an input"}
+	}
+	return wrappers.Verdict{Reason: "only an equality on an input changes what is run"}
+}

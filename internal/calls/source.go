@@ -1,0 +1,216 @@
+// Package calls is the view of a program, or of a service that is asked like one. Its inputs show as data:
+//
+//	<ROOT><call><input><NAME>value</NAME>...</input><output>...</output></call>...</ROOT>
+//
+// and a query supplies an input by an equality on it.
+package calls
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/xylem-mediator/xylem/internal/lookup"
+	"github.com/xylem-mediator/xylem/internal/shape"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/internal/xmlread"
+	"github.com/xylem-mediator/xylem/wrappers"
+)
+
+const fewestAnnouncements = 64
+
+// Source is a wrappers.Source whose one document has a call for each set of inputs.
+type Source struct {
+	Name, Root string
+	Inputs     []Input
+	// Output describes what an output holds, or is nil.
+	Output *shape.Particle
+	// Parallel is how many batches run at once.
+	Parallel int
+	// Show gives the request or command line of a batch, for explain.
+	Show func(batch Batch) string
+	// Run returns the nodes of a batch's output, or ErrNotFound.
+	Run func(ctx context.Context, run *wrappers.Run, batch Batch) ([]*xdm.Node, error)
+}
+
+// Input is one input of a source.
+type Input struct {
+	Name string
+	// Default is nil if the input is required.
+	Default *string
+	// Path, if set, leads from the output to where each record repeats the input. An equality there supplies it too.
+	Path string
+	// Batch, if more than 1, is how many values one run takes. Path then tells whose records are whose.
+	Batch int
+}
+
+// Batch is the inputs of one run. Each has one value, except for the input that is batched.
+type Batch map[string][]string
+
+// ErrNotFound says that a run has no output because what it asked for does not exist.
+var ErrNotFound = errors.New("not found")
+
+// call has a value for each input.
+type call []string
+
+func (c call) Key() string { return fmt.Sprintf("%q", []string(c)) }
+
+// Documents lists the one document, which is named after the source.
+func (s *Source) Documents(context.Context) ([]string, error) { return []string{s.Name}, nil }
+
+// Close has nothing to free.
+func (s *Source) Close() error { return nil }
+
+// Begin starts a session, within which no call is made twice.
+func (s *Source) Begin(ctx context.Context, run *wrappers.Run) (wrappers.Session, error) {
+	session := &session{Source: s, run: run}
+	session.outputs = lookup.NewTable(ctx, s.batchSize(), s.Parallel, session.fetch)
+	return session, nil
+}
+
+// batched returns the index of the input that is batched, or -1.
+func (s *Source) batched() int {
+	return slices.IndexFunc(s.Inputs, func(input Input) bool { return input.Batch > 1 })
+}
+
+func (s *Source) batchSize() int {
+	if at := s.batched(); at >= 0 {
+		return s.Inputs[at].Batch
+	}
+	return 1
+}
+
+// paths lists where an equality supplies an input.
+func (s *Source) paths(input Input) []string {
+	paths := []string{"/" + s.Root + "/call/input/" + input.Name}
+	if input.Path != "" {
+		paths = append(paths, "/"+s.Root+"/call/output/"+input.Path)
+	}
+	return paths
+}
+
+type session struct {
+	*Source
+	run *wrappers.Run
+	// outputs has each call's output element as XML, or nothing if what the call asked for was not found.
+	outputs *lookup.Table[call]
+	missing lookup.Missing
+}
+
+func (s *session) Close() error {
+	err := s.outputs.Close()
+	s.missing.Report(s.run, s.Name)
+	return err
+}
+
+func (s *session) Document(context.Context, string) (*wrappers.Document, error) {
+	document := &wrappers.Document{Name: s.Name, Selective: true}
+	var inputs []*shape.Particle
+	for _, input := range s.Inputs {
+		paths := s.paths(input)
+		document.Searchable = append(document.Searchable, paths...)
+		if input.Default == nil {
+			document.Required = append(document.Required, paths[0])
+		}
+		inputs = append(inputs, shape.One(shape.Leaf(input.Name, "")))
+	}
+	output := shape.Unknown(xdm.QName{Local: "output"})
+	if s.Output != nil {
+		output = shape.Parent("output", s.Output)
+	}
+	call := shape.Parent("call", shape.One(shape.Parent("input", inputs...)), shape.One(output))
+	document.Shape = shape.Of(shape.Parent(s.Root, shape.Many(call)))
+	return document, nil
+}
+
+func (s *session) Translate(_ context.Context, request *wrappers.Request) (*wrappers.Statement, error) {
+	if len(request.From) > 1 || request.Limit > 0 || len(request.Select)+len(request.GroupBy)+len(request.OrderBy) > 0 {
+		return nil, &wrappers.Refusal{Reason: "the source only takes inputs"}
+	}
+	planned, err := s.calls(request, lookup.Arguments{})
+	if err != nil {
+		return nil, err
+	}
+	statement := &wrappers.Statement{
+		Text: s.show(planned), Indexed: true, BatchSize: max(s.Parallel*s.batchSize(), fewestAnnouncements),
+		Announce: func(args []xdm.Sequence) {
+			coming, _ := s.calls(request, lookup.Arguments{Values: args, Known: true}) // Open reports a fault
+			s.outputs.Want(coming...)
+		},
+		Open: func(ctx context.Context, args []xdm.Sequence) (wrappers.Cursor, error) {
+			calls, err := s.calls(request, lookup.Arguments{Values: args, Known: true})
+			if err != nil {
+				return nil, err
+			}
+			return s.cursor(ctx, request, calls), nil
+		},
+	}
+	for _, condition := range request.Where {
+		statement.Verdicts = append(statement.Verdicts, s.verdict(condition))
+	}
+	return statement, nil
+}
+
+func (s *session) show(calls []call) string {
+	var lines []string
+	for some := range slices.Chunk(calls, s.batchSize()) {
+		for _, alike := range s.partition(some) {
+			lines = append(lines, s.Show(s.batchOf(alike)))
+		}
+	}
+	if lines == nil {
+		return "no call: no input can meet the conditions"
+	}
+	return strings.Join(lines, "\n")
+}
+
+func (s *session) cursor(ctx context.Context, request *wrappers.Request, calls []call) lookup.Cursor {
+	reader, around := s.outputs.Read(calls), []xdm.QName{{Local: s.Root}}
+	return func() (*xdm.Node, error) {
+		if !reader.More() {
+			return nil, nil
+		}
+		c, output, err := reader.Next(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if done, total := reader.Progress(); total > 1 {
+			s.run.Progress(s.Name, done, total)
+		}
+		if len(output) == 0 {
+			s.missing.Add(s.describe(c))
+			output = []byte("<output/>")
+		}
+		return lookup.Piece(ctx, s.run, request.Needs, around, func(w xdm.Writer) error { return s.write(ctx, c, output, w) })
+	}
+}
+
+// describe gives the values that tell a call from others.
+func (s *session) describe(c call) string {
+	var values []string
+	for i, input := range s.Inputs {
+		if input.Default == nil || *input.Default != c[i] {
+			values = append(values, c[i])
+		}
+	}
+	return strings.Join(values, ", ")
+}
+
+func (s *session) write(ctx context.Context, c call, output []byte, w xdm.Writer) error {
+	w.StartElement(xdm.LocalName("call"))
+	w.StartElement(xdm.LocalName("input"))
+	for i, input := range s.Inputs {
+		w.StartElement(xdm.LocalName(input.Name))
+		w.Text(c[i])
+		w.EndElement()
+	}
+	w.EndElement()
+	if err := xmlread.Events(ctx, bytes.NewReader(output), w, xmlread.Options{Name: s.Name, Limits: s.run.Limits}); err != nil {
+		return err
+	}
+	w.EndElement()
+	return nil
+}

@@ -1,0 +1,125 @@
+package viewtree
+
+import (
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/viewtree/internal/flow"
+	"github.com/xylem-mediator/xylem/viewtree/internal/pushdown"
+	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
+	"github.com/xylem-mediator/xylem/wrappers"
+)
+
+// searches replaces each call of xy:search and xy:links with a loop over the pieces that its source finds.
+func (c *composer) searches(body ast.Expr) (ast.Expr, error) {
+	if !tree.Reaches(body, tree.AsksService) {
+		return body, nil
+	}
+	// A call first becomes a path from a stand-in for the document, so that what the query needs of it can be traced.
+	scans, origins := map[*ast.Call]*pushdown.Scan{}, map[*ast.Call]*flow.Origin{}
+	var failure error
+	var expose func(e ast.Expr) ast.Expr
+	expose = func(e ast.Expr) ast.Expr {
+		if e = ast.MapChildren(e, expose); !tree.AsksService(e) || failure != nil {
+			return e
+		}
+		s, err := c.searchOf(e.(*ast.Call))
+		if failure = err; err != nil {
+			return e
+		}
+		scans[s.document], origins[s.document] = s.scan, &flow.Origin{Many: true, RecordDepth: len(s.scan.Records)}
+		return s.path()
+	}
+	body = tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return expose(part) })
+	if failure != nil {
+		return nil, failure
+	}
+	flow.Survey(body, origins)
+	for document, origin := range origins {
+		if origin.KeepReason == "" {
+			scans[document].Needs = origin.Needs
+		}
+	}
+	return simplify(tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return asScans(part, scans) })), nil
+}
+
+// search is a call of xy:search or xy:links.
+type search struct {
+	scan *pushdown.Scan
+	// document stands for the pieces. Its arguments are those of the statement, which lets bind.
+	document *ast.Call
+	lets     []ast.Clause
+}
+
+func (c *composer) searchOf(call *ast.Call) (*search, error) {
+	s := &search{document: &ast.Call{At: call.At, Name: call.Name}}
+	name, asks := call.Args[0], wrappers.Condition(nil)
+	if call.Name.Local == "search" {
+		asks = wrappers.Search{Text: s.term(call.Args[1])}
+	} else {
+		linked := wrappers.Linked{From: s.term(call.Args[0]), IDs: s.term(call.Args[1]), Name: wrappers.Constant{}}
+		if len(call.Args) > 3 {
+			linked.Name = s.term(call.Args[3])
+		}
+		name, asks = call.Args[2], linked
+	}
+	literal, ok := name.(*ast.Literal)
+	if !ok {
+		return nil, xdm.Errorf("", "%s needs the name of the source that it asks as a string literal", call.Name).At(name.Origin().Pos)
+	}
+	target, err := c.resolve(reference{name: literal.Value.String(), base: call.Static.BaseURI})
+	if err != nil {
+		return nil, placed(err, literal.At)
+	}
+	if target.View != nil || target.Document.Records == nil {
+		return nil, xdm.Errorf("", "%s has no search of its own, so %s cannot ask it", target.Key, call.Name).At(literal.Pos).
+			WithHint("use doc() with a condition")
+	}
+	s.scan = scanOf(target)
+	s.scan.Records, s.scan.Asks = target.Document.Records, asks
+	return s, nil
+}
+
+// term makes an argument a constant if it is written out, so that explain can show it, and else a parameter.
+func (s *search) term(arg ast.Expr) wrappers.Term {
+	if literal, ok := arg.(*ast.Literal); ok {
+		return wrappers.Constant{xdm.String(literal.Value.String())}
+	}
+	value := tree.NewVar("argument")
+	s.lets = append(s.lets, &ast.Let{Var: value, Value: tree.Call(arg.Origin(), "data", arg)})
+	s.document.Args = append(s.document.Args, tree.Ref(arg.Origin(), value))
+	return wrappers.Param{Index: len(s.lets) - 1}
+}
+
+func (s *search) path() ast.Expr {
+	var records ast.Expr = s.document
+	for range s.scan.Records {
+		records = &ast.Step{At: s.document.At, Input: records, Axis: ast.Child, Test: &xdm.NodeTest{Kind: xdm.ElementKind}}
+	}
+	if s.lets == nil {
+		return records
+	}
+	return &ast.FLWOR{At: s.document.At, Clauses: s.lets, Return: records}
+}
+
+// asScans writes each path from a stand-in as "for $piece in the statement return $piece/path".
+func asScans(e ast.Expr, scans map[*ast.Call]*pushdown.Scan) ast.Expr {
+	return tree.Transform(e, func(node ast.Expr) ast.Expr {
+		start, depth := node, 0
+		for step, ok := node.(*ast.Step); ok; step, ok = start.(*ast.Step) {
+			start, depth = step.Input, depth+1
+		}
+		document, _ := start.(*ast.Call)
+		scan := scans[document]
+		if scan == nil || depth != len(scan.Records) {
+			return nil
+		}
+		piece := tree.NewVar("piece")
+		records := tree.Transform(node, func(inner ast.Expr) ast.Expr {
+			if inner == start {
+				return tree.Ref(document.At, piece)
+			}
+			return nil
+		})
+		return tree.Each(piece, &ast.Fetch{At: document.At, From: scan, Args: document.Args}, records)
+	})
+}
