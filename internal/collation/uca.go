@@ -46,6 +46,7 @@ func (s *ucaSettings) set(name, value string) bool {
 	case "lang":
 		tag, err := language.Parse(value)
 		s.language = tag
+		s.backwards = s.backwards || tag == language.CanadianFrench // x/text leaves this rule of the language out.
 		return err == nil
 	case "strength":
 		index := slices.Index([]string{"primary", "secondary", "tertiary", "quaternary", "identical", "1", "2", "3", "4", "5"}, value)

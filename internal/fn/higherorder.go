@@ -21,7 +21,7 @@ func higherOrderFunctions() []entry {
 		{"sort(item()*, [string?], [function(item()) anyAtomicType*]) item()*", sortItems, plain},
 		{"apply(function(*), array(*)) item()*", apply, plain},
 		{"load-xquery-module(string, [map(*)]) map(*)", refused("FOQM0006", "fn:load-xquery-module", "use \"import module\""), impure},
-		{"transform(map(*)) map(*)", refused("FOXT0001", "fn:transform", "run the stylesheet with an XSLT processor"), impure},
+		{"transform(map(*)) map(*)", refused("FOXT0004", "fn:transform", "run the stylesheet with an XSLT processor"), impure},
 	}
 }
 

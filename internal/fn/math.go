@@ -2,6 +2,7 @@ package fn
 
 import (
 	"math"
+	"math/big"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -40,12 +41,25 @@ func onDoubles(f func(x, y float64) float64) implementation {
 
 func exp10(x float64) float64 { return pow(10, x) }
 
-// pow gives the nearest double for a whole power of ten, which math.Pow misses by a few bits.
+// pow gives the nearest double for a whole exponent, where the rounding errors of math.Pow pile up.
 func pow(x, y float64) float64 {
-	if x == 10 && y == math.Trunc(y) && math.Abs(y) < 400 {
-		return xdm.Float64(xdm.ParseNumber("1e" + xdm.Integer(y).String()))
+	rough := math.Pow(x, y)
+	if y != math.Trunc(y) || y >= -1 && y <= 2 || math.Abs(y) > 1<<32 || rough == 0 || math.IsInf(rough, 0) || math.IsNaN(rough) {
+		return rough
 	}
-	return math.Pow(x, y)
+	const precision = 128
+	result, square := big.NewFloat(1).SetPrec(precision), big.NewFloat(x).SetPrec(precision)
+	for n := int64(math.Abs(y)); n > 0; n >>= 1 {
+		if n&1 == 1 {
+			result.Mul(result, square)
+		}
+		square.Mul(square, square)
+	}
+	if y < 0 {
+		result.Quo(big.NewFloat(1), result)
+	}
+	nearest, _ := result.Float64()
+	return nearest
 }
 
 // log10 is whole for a power of ten, where math.Log10(1000) is 2.9999999999999996.

@@ -82,6 +82,9 @@ func (c *Context) readText(name, asked string) (string, error) {
 	if strings.Contains(name, "#") && splitURI(name).scheme != "" {
 		return "", xdm.Errorf("FOUT1170", "the URI %q of a text cannot have a fragment", name)
 	}
+	if _, err := charset.NewReader(nil, cmp.Or(asked, charset.UTF8)); err != nil {
+		return "", xdm.Errorf("FOUT1190", "%w", err)
+	}
 	content, known, err := c.Host.Resource(name, c.Static.BaseURI)
 	if err != nil {
 		return "", err

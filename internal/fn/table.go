@@ -86,7 +86,7 @@ var entriesByName = sync.OnceValue(func() map[string][]entry {
 // entriesOf returns the rows for a name, and the name with its usual prefix.
 func entriesOf(name xdm.QName) ([]entry, xdm.QName) {
 	for _, binding := range prefixes {
-		if binding.URI == name.Space {
+		if binding.URI == name.Space && !strings.Contains(name.Local, ":") {
 			name.Prefix = binding.Prefix
 			return entriesByName()[strings.TrimPrefix(name.String(), "fn:")], name
 		}

@@ -83,7 +83,7 @@ func (op Arithmetic) Apply(a, b xdm.Atomic, zone int) (xdm.Atomic, error) {
 	case bigInteger:
 		return op.onIntegers(a, b)
 	case decimal:
-		return op.onDecimals(xdm.Exact(a), xdm.Exact(b))
+		return op.onDecimals(a, b)
 	case float:
 		// A double is wide enough that rounding twice gives the same float as rounding once.
 		x, y := float64(xdm.Float32(a)), float64(xdm.Float32(b))
@@ -175,7 +175,7 @@ func wholeQuotient(a, b, quotient float64) (xdm.Atomic, error) {
 
 func (op Arithmetic) onIntegers(a, b xdm.Atomic) (xdm.Atomic, error) {
 	if op == Divide {
-		return op.onDecimals(xdm.Exact(a), xdm.Exact(b))
+		return op.onDecimals(a, b)
 	}
 	x, y, result := xdm.BigInt(a), xdm.BigInt(b), new(big.Int)
 	switch {
@@ -197,8 +197,8 @@ func (op Arithmetic) onIntegers(a, b xdm.Atomic) (xdm.Atomic, error) {
 	return xdm.NewInteger(result), nil
 }
 
-func (op Arithmetic) onDecimals(a, b *apd.Decimal) (xdm.Atomic, error) {
-	result := new(apd.Decimal)
+func (op Arithmetic) onDecimals(left, right xdm.Atomic) (xdm.Atomic, error) {
+	a, b, result := xdm.Exact(left), xdm.Exact(right), new(apd.Decimal)
 	var err error
 	switch {
 	case op == Add:
@@ -211,7 +211,7 @@ func (op Arithmetic) onDecimals(a, b *apd.Decimal) (xdm.Atomic, error) {
 	case b.IsZero():
 		return nil, divisionByZero()
 	case op == Divide:
-		result = divideDecimals(a, b)
+		result = divideDecimals(withoutZeros(left), withoutZeros(right))
 	case op == IntegerDivide:
 		x, y := aligned(a, b, 0)
 		return signedInteger(x.Quo(x, y), a.Negative != b.Negative), nil
@@ -250,13 +250,20 @@ func timesPowerOfTen(n *apd.BigInt, power int32) *apd.BigInt {
 // quotientPlaces is the least number of decimal places that a division keeps.
 const quotientPlaces = 18
 
+// withoutZeros drops the trailing zeros of a decimal, but not of an integer.
+func withoutZeros(number xdm.Atomic) *apd.Decimal {
+	d := xdm.Exact(number)
+	if number.Type() == xdm.TypeDecimal {
+		d, _ = new(apd.Decimal).Reduce(d)
+	}
+	return d
+}
+
 // divideDecimals keeps more places where the dividend has more than the divisor, and rounds half down.
+// The standard leaves this open; these are Saxon's rules, so that quotients agree to the last digit.
 func divideDecimals(a, b *apd.Decimal) *apd.Decimal {
-	var dividend, divisor apd.Decimal
-	dividend.Reduce(a)
-	divisor.Reduce(b)
-	places := quotientPlaces + max(0, divisor.Exponent-dividend.Exponent)
-	x, y := aligned(&dividend, &divisor, places)
+	places := quotientPlaces + max(0, b.Exponent-a.Exponent)
+	x, y := aligned(a, b, places)
 	result := &apd.Decimal{Negative: a.Negative != b.Negative, Exponent: -places}
 	var remainder apd.BigInt
 	result.Coeff.QuoRem(x, y, &remainder)

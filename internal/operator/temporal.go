@@ -71,6 +71,8 @@ func durationOf(kind xdm.Type, n *big.Int) (xdm.Atomic, error) {
 	return xdm.Duration{Kind: kind, Seconds: n.Int64(), Nanos: int32(fraction.Int64())}, nil
 }
 
+func asDecimal(n *big.Int) xdm.Decimal { return xdm.NewDecimal(xdm.Exact(xdm.NewInteger(n))) }
+
 func durationOverflow() error { return xdm.Errorf("FODT0002", "the resulting duration is too long") }
 
 func (op Arithmetic) onSpans(a, b xdm.Duration) (xdm.Atomic, error) {
@@ -81,7 +83,7 @@ func (op Arithmetic) onSpans(a, b xdm.Duration) (xdm.Atomic, error) {
 	case Subtract:
 		return durationOf(a.Kind, x.Sub(x, y))
 	case Divide:
-		return Divide.Apply(xdm.NewInteger(x), xdm.NewInteger(y), 0)
+		return Divide.onDecimals(asDecimal(x), asDecimal(y))
 	default:
 		return nil, nil
 	}

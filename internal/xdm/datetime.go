@@ -8,7 +8,7 @@ import (
 )
 
 // MaxYear bounds the year of a DateTime on both sides of year 0.
-const MaxYear = 999_999_999
+const MaxYear = 9_999_999_999
 
 // DateTime is a value of xs:dateTime, xs:date, xs:time or one of the Gregorian types such as xs:gYear.
 // NewDateTime makes one.

@@ -48,12 +48,16 @@ func Compile(pattern, flags string, timeLimit time.Duration) (*Regexp, error) {
 	return compiled.Get(r, r.compile)
 }
 
-func (r request) compile() (*Regexp, error) {
+func (r request) translate() (*translator, error) {
 	if strings.Trim(r.flags, "smixq") != "" {
 		return nil, xdm.Errorf("FORX0001", "%q are not flags of a regular expression", r.flags).WithHint("use s, m, i, x or q")
 	}
 	has := func(flag string) bool { return strings.Contains(r.flags, flag) }
-	t, err := translate(r.pattern, flags{has("s"), has("m"), has("i"), has("x"), has("q")})
+	return translate(r.pattern, flags{has("s"), has("m"), has("i"), has("x"), has("q")})
+}
+
+func (r request) compile() (*Regexp, error) {
+	t, err := r.translate()
 	if err != nil {
 		return nil, err
 	}
