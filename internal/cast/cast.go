@@ -19,7 +19,10 @@ func To(value xdm.Atomic, target xdm.Type, static *xdm.Static) (xdm.Atomic, erro
 	case target == xdm.TypeUntypedAtomic:
 		return xdm.Untyped(value.String()), nil
 	case target == xdm.TypeNumeric:
-		return To(value, xdm.TypeDouble, static)
+		if number, err := To(value, xdm.TypeDouble, static); err == nil {
+			return number, nil
+		}
+		fallthrough
 	case target == xdm.TypeError:
 		return nil, invalid(value.String(), target)
 	case primitive == xdm.TypeString:

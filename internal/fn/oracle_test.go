@@ -66,7 +66,7 @@ func TestCases(t *testing.T) {
 }
 
 // askOracle returns the lines that testdata/Oracle.java prints for the queries.
-func askOracle(t *testing.T, queries []string) []string {
+func askOracle(t *testing.T, queries []string, args ...string) []string {
 	t.Helper()
 	jars := testenv.File(t, "/usr/share/java/Saxon-HE.jar") + ":" + testenv.File(t, "/usr/share/java/basex.jar")
 	testenv.Program(t, "javac")
@@ -75,6 +75,7 @@ func askOracle(t *testing.T, queries []string) []string {
 		input.WriteString(strings.ReplaceAll(query, "\n", " ") + "\n")
 	}
 	command := exec.Command(testenv.Program(t, "java"), "-XX:TieredStopAtLevel=1", "-Duser.timezone=UTC", "-cp", jars, "testdata/Oracle.java")
+	command.Args = append(command.Args, args...)
 	command.Stdin = strings.NewReader(input.String())
 	var diagnostics strings.Builder
 	command.Stderr = &diagnostics
@@ -124,12 +125,13 @@ func writeCases(t *testing.T, all map[string][]testCase) {
 }
 
 // TestEveryPairOfTypes casts each sample to each type, and applies each operator to each pair of samples.
+// Both peers have slips, so an answer must be that of one of them.
 func TestEveryPairOfTypes(t *testing.T) {
 	const attempt = `"%[1]s, with " || %[2]s || ": " || (try { local:show(%[1]s) } catch * { "error " || $err:code })`
 	prolog := readFile(t, "testdata/show.xq") + readFile(t, "testdata/samples.xq")
 	var queries []string
 	for target := range xdm.TypeAny {
-		if target.IsCastTarget() && target != xdm.TypeError {
+		if target.IsCastTarget() && target != xdm.TypeError && target != xdm.TypeDateTimeStamp { // The peers lack these.
 			queries = append(queries, prolog+"for $a in ($values, $texts) return "+
 				fmt.Sprintf(attempt, "$a cast as "+target.String(), "local:show($a)"))
 		}
@@ -142,13 +144,13 @@ func TestEveryPairOfTypes(t *testing.T) {
 	for _, query := range queries {
 		got = append(got, strings.Split(answer(query, &host{}), "\n")...)
 	}
-	want := askOracle(t, queries)
-	if len(got) != len(want) {
-		t.Fatalf("%d answers, and %d from Saxon", len(got), len(want))
+	saxon, basex := askOracle(t, queries), askOracle(t, queries, "basex")
+	if len(got) != len(saxon) || len(got) != len(basex) {
+		t.Fatalf("%d answers, %d from Saxon and %d from BaseX", len(got), len(saxon), len(basex))
 	}
 	for i := range got {
-		if got[i] != want[i] {
-			t.Errorf("\n  got %s\nSaxon %s", got[i], want[i])
+		if got[i] != saxon[i] && got[i] != basex[i] {
+			t.Errorf("\n  got %s\nSaxon %s\nBaseX %s", got[i], saxon[i], basex[i])
 		}
 	}
 }

@@ -211,7 +211,7 @@ func (op Arithmetic) onDecimals(left, right xdm.Atomic) (xdm.Atomic, error) {
 	case b.IsZero():
 		return nil, divisionByZero()
 	case op == Divide:
-		result = divideDecimals(withoutZeros(left), withoutZeros(right))
+		result = divideDecimals(withoutZeros(left), withoutZeros(right), numberQuotientPlaces)
 	case op == IntegerDivide:
 		x, y := aligned(a, b, 0)
 		return signedInteger(x.Quo(x, y), a.Negative != b.Negative), nil
@@ -247,22 +247,24 @@ func timesPowerOfTen(n *apd.BigInt, power int32) *apd.BigInt {
 	return scale.Mul(scale, n)
 }
 
-// quotientPlaces is the least number of decimal places that a division keeps.
-const quotientPlaces = 18
+// The decimal places of a quotient. The standard leaves them open; these are Saxon's, so that answers agree.
+const (
+	numberQuotientPlaces   = 18
+	durationQuotientPlaces = 20
+)
 
-// withoutZeros drops the trailing zeros of a decimal, but not of an integer.
+// withoutZeros drops the trailing zeros of any number but a small integer.
 func withoutZeros(number xdm.Atomic) *apd.Decimal {
 	d := xdm.Exact(number)
-	if number.Type() == xdm.TypeDecimal {
+	if rankOf(number) != smallInteger {
 		d, _ = new(apd.Decimal).Reduce(d)
 	}
 	return d
 }
 
 // divideDecimals keeps more places where the dividend has more than the divisor, and rounds half down.
-// The standard leaves this open; these are Saxon's rules, so that quotients agree to the last digit.
-func divideDecimals(a, b *apd.Decimal) *apd.Decimal {
-	places := quotientPlaces + max(0, b.Exponent-a.Exponent)
+func divideDecimals(a, b *apd.Decimal, places int32) *apd.Decimal {
+	places += max(0, b.Exponent-a.Exponent)
 	x, y := aligned(a, b, places)
 	result := &apd.Decimal{Negative: a.Negative != b.Negative, Exponent: -places}
 	var remainder apd.BigInt

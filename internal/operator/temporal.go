@@ -71,8 +71,6 @@ func durationOf(kind xdm.Type, n *big.Int) (xdm.Atomic, error) {
 	return xdm.Duration{Kind: kind, Seconds: n.Int64(), Nanos: int32(fraction.Int64())}, nil
 }
 
-func asDecimal(n *big.Int) xdm.Decimal { return xdm.NewDecimal(xdm.Exact(xdm.NewInteger(n))) }
-
 func durationOverflow() error { return xdm.Errorf("FODT0002", "the resulting duration is too long") }
 
 func (op Arithmetic) onSpans(a, b xdm.Duration) (xdm.Atomic, error) {
@@ -83,13 +81,16 @@ func (op Arithmetic) onSpans(a, b xdm.Duration) (xdm.Atomic, error) {
 	case Subtract:
 		return durationOf(a.Kind, x.Sub(x, y))
 	case Divide:
-		return Divide.onDecimals(asDecimal(x), asDecimal(y))
+		if y.Sign() == 0 {
+			return nil, divisionByZero()
+		}
+		return xdm.NewDecimal(divideDecimals(xdm.Exact(xdm.NewInteger(x)), xdm.Exact(xdm.NewInteger(y)), durationQuotientPlaces)), nil
 	default:
 		return nil, nil
 	}
 }
 
-// scale multiplies or divides a span by a number, and rounds as fn:round does.
+// scale multiplies or divides a span by a number. It rounds months as fn:round does, and drops parts of a nanosecond.
 func (op Arithmetic) scale(d xdm.Duration, number float64) (xdm.Atomic, error) {
 	switch {
 	case math.IsNaN(number):
@@ -104,7 +105,11 @@ func (op Arithmetic) scale(d xdm.Duration, number float64) (xdm.Atomic, error) {
 	if op == Divide {
 		factor.Inv(factor)
 	}
-	factor.Mul(factor, new(big.Rat).SetInt(units(d))).Add(factor, big.NewRat(1, 2))
+	factor.Mul(factor, new(big.Rat).SetInt(units(d)))
+	if d.Kind == xdm.TypeDayTimeDuration {
+		return durationOf(d.Kind, new(big.Int).Quo(factor.Num(), factor.Denom()))
+	}
+	factor.Add(factor, big.NewRat(1, 2))
 	return durationOf(d.Kind, new(big.Int).Div(factor.Num(), factor.Denom()))
 }
 
