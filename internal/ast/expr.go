@@ -235,6 +235,8 @@ type Element struct {
 	// Content has an attribute Leaf for each direct attribute, then a string Literal for each run of literal text and
 	// one part for each enclosed expression or nested constructor. Atomic values are spaced only within a part.
 	Content []Expr
+	// Nested marks a direct constructor right inside another, with no braces between: its element is not copied.
+	Nested bool
 }
 
 // Document is a document constructor.

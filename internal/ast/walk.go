@@ -88,7 +88,7 @@ func (m Mapper) Rebuild(e Expr) Expr {
 	case *Lookup:
 		return &Lookup{e.At, m.one(e.Input), m.one(e.Key)}
 	case *Element:
-		return &Element{e.At, e.Name, m.one(e.NameExpr), e.Namespaces, mapAll(e.Content, m.one)}
+		return &Element{e.At, e.Name, m.one(e.NameExpr), e.Namespaces, mapAll(e.Content, m.one), e.Nested}
 	case *Document:
 		return &Document{e.At, m.one(e.Content)}
 	case *Leaf:

@@ -155,7 +155,7 @@ func (t *total) result() (value, error) {
 
 type extreme struct{ operator.Extreme }
 
-func (e *extreme) Add(atom xdm.Atomic) error { return e.Extreme.Add(detached(atom)) }
+func (e *extreme) Add(atom xdm.Atomic) error { return e.Extreme.Add(detached(atom).(xdm.Atomic)) }
 
 func (e *extreme) AddUntyped(text string) error {
 	number, err := cast.Double(text)
@@ -168,14 +168,14 @@ func (e *extreme) AddUntyped(text string) error {
 func (e *extreme) result() (value, error) { return value{one: e.Result()}, nil }
 
 // detached copies a string that is to be kept, since it may be a small part of a large buffer.
-func detached(atom xdm.Atomic) xdm.Atomic {
-	switch text := atom.(type) {
+func detached(item xdm.Item) xdm.Item {
+	switch text := item.(type) {
 	case xdm.String:
 		return xdm.String(strings.Clone(string(text)))
 	case xdm.Untyped:
 		return xdm.Untyped(strings.Clone(string(text)))
 	}
-	return atom
+	return item
 }
 
 // numbering numbers distinct values from 0. It looks strings up unboxed, and keeps copies of them.
@@ -222,7 +222,7 @@ func (c *compiler) distinctValues(e *ast.Call, to sink) action {
 		},
 		item: func(f *frame, item xdm.Item) error {
 			if _, isNew := f.slots[at].one.(*numbering).of(item.(xdm.Atomic)); isNew {
-				return to.item(f, detached(item.(xdm.Atomic)))
+				return to.item(f, detached(item))
 			}
 			return nil
 		},

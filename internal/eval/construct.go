@@ -19,21 +19,25 @@ func (c *compiler) element(e *ast.Element, to sink) action {
 		}
 	}
 	return func(f *frame) error {
-		var b xdm.Builder
-		if err := f.writeTo(&b, write); err != nil {
+		root, err := f.build(&xdm.Builder{}, write, e.Static)
+		if err != nil {
 			return err
 		}
-		return to.item(f, finish(&b, e.Static))
+		return to.item(f, root)
 	}
 }
 
-func finish(b *xdm.Builder, static *xdm.Static) *xdm.Node {
-	root := b.Finish()
+// build returns the root of the tree that write makes.
+func (f *frame) build(b *xdm.Builder, write action, static *xdm.Static) (xdm.Item, error) {
+	if err := f.writeTo(b, write); err != nil {
+		return nil, err
+	}
+	size, root := b.Size(), b.Finish()
 	root.Tree().Constructed = true
 	if static != nil {
 		root.Tree().URI = static.BaseURI
 	}
-	return root
+	return root, f.run.spend(size / bytesPerFuel)
 }
 
 func (c *compiler) elementEvents(e *ast.Element) action {
@@ -43,7 +47,7 @@ func (c *compiler) elementEvents(e *ast.Element) action {
 			text := literal.Value.String()
 			return func(f *frame) error { return writeText(f, text) }
 		}
-		return c.push(part, contentSink(ast.At{Pos: part.Origin().Pos, Static: e.Static}))
+		return c.contentPart(part, e.Static)
 	})
 	seals := e.Static != nil && e.Static.NoInherit
 	return func(f *frame) error {
@@ -64,15 +68,21 @@ func (c *compiler) elementEvents(e *ast.Element) action {
 	}
 }
 
+// contentPart compiles one part of the content of a constructor with the given static context.
+func (c *compiler) contentPart(part ast.Expr, static *xdm.Static) action {
+	to := contentSink(ast.At{Pos: part.Origin().Pos, Static: static})
+	if element, ok := part.(*ast.Element); static != nil && static.NoPreserve && !(ok && element.Nested) {
+		to.target = toValues // so that new elements are built, and lose their unused namespaces when they are copied
+	}
+	return c.push(part, to)
+}
+
 func (c *compiler) document(e *ast.Document) getter[xdm.Item] {
-	write := c.push(e.Content, contentSink(e.At))
+	write := c.contentPart(e.Content, e.Static)
 	return func(f *frame) (xdm.Item, error) {
 		var b xdm.Builder
 		b.StartDocument()
-		if err := f.writeTo(&b, write); err != nil {
-			return nil, err
-		}
-		return finish(&b, e.Static), nil
+		return f.build(&b, write, e.Static)
 	}
 }
 

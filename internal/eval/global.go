@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/eval/rewrite"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -27,8 +28,12 @@ type uncatchable struct{ error }
 
 // global returns the index of a prolog variable, and has it compiled.
 func (c *compiler) global(v *ast.Var) int {
-	g := &global{label: "$" + v.Name.String(), pos: v.Global.Pos, hoisted: v.Name == xdm.QName{}}
+	g := &global{label: "$" + v.Name.String(), pos: v.Global.Pos, hoisted: v.Name.Space == rewrite.Space}
 	return c.addGlobal(v.Global, g, func(c *compiler) getter[value] {
+		if g.hoisted {
+			c.facts.Learn(v.Global.Value)
+			return c.value(v.Global.Value)
+		}
 		initial := c.initializer(v.Global, g.label)
 		check := checkDeclared(v, g.pos)
 		if !v.Global.External {

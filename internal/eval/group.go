@@ -93,6 +93,7 @@ func (c *compiler) carrier(e ast.Expr) carrier {
 		if err != nil {
 			return err
 		}
+		v.one = detached(v.one)
 		return held.addAll(f.run, v)
 	}
 }
@@ -110,10 +111,7 @@ func (g *grouping) add(f *frame, state *groups) error {
 	if group == state.count {
 		state.count++
 		for _, key := range state.current {
-			if key != nil {
-				key = detached(key.(xdm.Atomic))
-			}
-			state.held = append(state.held, value{one: key})
+			state.held = append(state.held, value{one: detached(key)})
 		}
 		state.held = append(state.held, make([]value, len(g.carried))...)
 	}

@@ -65,10 +65,13 @@ func (s *sorter) add(f *frame, live *snapshot) (err error) {
 		if err != nil {
 			return err
 		}
-		s.columns[i] = append(s.columns[i], key)
+		s.columns[i] = append(s.columns[i], detached(key))
 	}
 	if s.saved, err = live.save(f, s.saved); err != nil {
 		return err
+	}
+	for i := len(s.saved) - s.width; i < len(s.saved); i++ {
+		s.saved[i].one = detached(s.saved[i].one)
 	}
 	// Under a limit, the tuples that can no longer be among the first are dropped now and then.
 	const slack = 256

@@ -129,7 +129,9 @@ func (r *run) outOfMemory() error {
 
 // recoverInto turns a panic into an error. It must be deferred directly.
 func recoverInto(err *error) {
-	if fault := recover(); fault != nil {
+	if fault := recover(); fault == any(xdm.ErrTreeTooLarge) {
+		*err = xdm.Errorf("", "%v", fault)
+	} else if fault != nil {
 		*err = xdm.Errorf("", "internal error in the evaluator: %v", fault).WithHint("please report this query")
 	}
 }

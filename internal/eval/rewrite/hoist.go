@@ -15,6 +15,9 @@ func (r *Rewriter) hoist(e ast.Expr, owner *ast.Func) ast.Expr {
 }
 
 func (h hoister) expr(e ast.Expr) ast.Expr {
+	if call, ok := e.(*ast.Call); ok && call.Name.Space == Space && call.Name.Local == Fold {
+		return planCall(call.At, Fold, h.descend(call.Args[0])) // the aggregate is fed, not called
+	}
 	if !isWork(e) || !h.invariant(e) {
 		if joined := h.joinPredicate(e); joined != nil {
 			e = joined
@@ -24,7 +27,7 @@ func (h hoister) expr(e ast.Expr) ast.Expr {
 	if h.goesGlobal(e) {
 		outer := h.place
 		h.place = place{}
-		v := &ast.Var{Global: &ast.Global{At: e.Origin(), Value: h.expr(e)}}
+		v := &ast.Var{Name: planName("invariant"), Global: &ast.Global{At: e.Origin(), Value: h.expr(e)}}
 		h.place = outer
 		return &ast.VarRef{At: e.Origin(), Var: v}
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
-// Space is the namespace of the calls that only the rules write and only the evaluator knows.
+// Space is the namespace of the calls and global variables that only the rules write and only the evaluator knows.
 const Space = xdm.XylemSpace + ":plan"
 
 // The local names of those calls.
@@ -28,8 +28,10 @@ const (
 	Folded = "folded"
 )
 
+func planName(local string) xdm.QName { return xdm.QName{Space: Space, Prefix: "plan", Local: local} }
+
 func planCall(at ast.At, name string, args ...ast.Expr) *ast.Call {
-	return &ast.Call{At: at, Name: xdm.QName{Space: Space, Prefix: "plan", Local: name}, Args: args}
+	return &ast.Call{At: at, Name: planName(name), Args: args}
 }
 
 func builtinCall(at ast.At, name string, args ...ast.Expr) *ast.Call {

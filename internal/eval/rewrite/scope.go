@@ -207,7 +207,7 @@ func (s *scope) afterBarrier(clauses []ast.Clause, entered map[int][]*loop, base
 	}
 	for _, clause := range held {
 		for _, v := range analysis.Bound(clause) {
-			s.bind(v)
+			s.bindings[v] = binding{len(s.loops), s.bindings[v].region}
 		}
 	}
 	return leading, starts

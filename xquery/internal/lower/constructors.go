@@ -138,7 +138,11 @@ func (m *module) content(parts []*syntax.Content) (lowered []ast.Expr) {
 		case part.Enclosed != nil:
 			lowered = append(lowered, m.enclosed(part.Enclosed))
 		case part.Direct != nil:
-			lowered = append(lowered, m.direct(part.Direct))
+			nested := m.direct(part.Direct)
+			if element, ok := nested.(*ast.Element); ok {
+				element.Nested = true
+			}
+			lowered = append(lowered, nested)
 		case part.Text.Type == syntax.Text || m.keepSpace:
 			lowered = append(lowered, stringLiteral(m.at(part.Text.Pos.Offset), part.Text.Value))
 		}
