@@ -1,0 +1,110 @@
+package xylem
+
+import (
+	"os"
+	"strings"
+
+	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/xquery"
+)
+
+// parsed is a query or a view, with the files that it was made from.
+type parsed struct {
+	module *ast.Module
+	// read holds the text of each file, by path, to tell when one has changed.
+	read map[string]string
+}
+
+// parseFile parses a file that the user chose, which may import modules even where queries are confined.
+func (m *Mediator) parseFile(path string, variables []xdm.QName) (*parsed, error) {
+	path = m.absolute(path)
+	text, err := m.readText(path)
+	if err != nil {
+		return nil, err
+	}
+	p := &parsed{read: map[string]string{path: text}}
+	p.module, err = xquery.Parse(text, xquery.Options{
+		File: m.shortPath(path), BaseURI: fileURI(path), Variables: variables, Limits: m.limits, Load: m.loader(p.read),
+	})
+	return p, err
+}
+
+// parseText parses a query that has no file.
+func (m *Mediator) parseText(text string, variables []xdm.QName) (*ast.Module, error) {
+	options := xquery.Options{File: "query", Variables: variables, Limits: m.limits}
+	if !m.config.Confined {
+		options.BaseURI = fileURI(strings.TrimSuffix(m.workDir, string(os.PathSeparator))) + "/"
+		options.Load = m.loader(map[string]string{})
+		return xquery.Parse(text, options)
+	}
+	options.Load = func(string, []string, string) ([]xquery.Library, error) {
+		return nil, xdm.Errorf("XQST0059", "a query cannot import modules here").WithHint("a view in the catalog can")
+	}
+	module, err := xquery.Parse(text, options)
+	// The base URI is what tells a view's use of a file from a query's.
+	if err == nil && strings.HasPrefix(module.Static.BaseURI, "file:") {
+		return nil, xdm.Errorf("", "a query cannot declare a file as its base URI here")
+	}
+	return module, err
+}
+
+// loader reads library modules from the files that an import names, and notes them in read.
+func (m *Mediator) loader(read map[string]string) func(string, []string, string) ([]xquery.Library, error) {
+	return func(namespace string, hints []string, base string) ([]xquery.Library, error) {
+		if len(hints) == 0 {
+			return nil, xdm.Errorf("XQST0059", "the import of %q names no file", namespace).WithHint(`add: at "FILE.xqm"`)
+		}
+		var libraries []xquery.Library
+		for _, hint := range hints {
+			path, found := m.locate(hint, base)
+			if !found {
+				return nil, xdm.Errorf("XQST0059", "there is no module file %q", hint).WithHint(nearestFile(hint, path))
+			}
+			text, err := m.readText(path)
+			if err != nil {
+				return nil, err
+			}
+			read[path] = text
+			libraries = append(libraries, xquery.Library{File: m.shortPath(path), BaseURI: fileURI(path), Text: text})
+		}
+		return libraries, nil
+	}
+}
+
+// reference is a name as a query or view writes it, with the base URI at that place.
+type reference struct{ name, base string }
+
+// literalReferences lists the documents and files that a module names in so many words.
+func literalReferences(module *ast.Module) []reference {
+	var found []reference
+	visit := func(e ast.Expr) bool {
+		call, ok := e.(*ast.Call)
+		if ok && call.Func == nil && len(call.Args) > 0 && readsResource(call.Name) {
+			if literal, ok := call.Args[0].(*ast.Literal); ok {
+				found = append(found, reference{literal.Value.String(), call.Static.BaseURI})
+			}
+		}
+		return true
+	}
+	ast.Inspect(module.Body, visit)
+	for _, variable := range module.Vars {
+		if variable.Global.Value != nil {
+			ast.Inspect(variable.Global.Value, visit)
+		}
+	}
+	for _, function := range module.Funcs {
+		if function.Body != nil {
+			ast.Inspect(function.Body, visit)
+		}
+	}
+	return found
+}
+
+func readsResource(function xdm.QName) bool {
+	switch function.Local {
+	case "doc", "document", "doc-available", "collection", "uri-collection", "json-doc":
+		return true
+	}
+	return strings.HasPrefix(function.Local, "unparsed-text")
+}
