@@ -163,6 +163,9 @@ func (m *marker) number(digits string) string {
 		return m.padded(text)
 	}
 	pattern := m.digits
+	if !numfmt.HasDigit(m.token) {
+		pattern.Mandatory = 1
+	}
 	pattern.Mandatory = max(pattern.Mandatory, m.least)
 	if ordinal {
 		return pattern.Format(digits) + numfmt.OrdinalSuffix(digits)

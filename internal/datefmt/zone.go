@@ -19,7 +19,12 @@ func (v *moment) inPlace(name string) (time.Time, bool) {
 	if err != nil {
 		return time.Time{}, false
 	}
-	return v.Instant(0).In(location), true
+	instant := v.Instant(0)
+	if v.Kind == xdm.TypeTime {
+		// A time has no date, so it takes the rules of a recent winter and not those of its reference year, 1972.
+		instant = instant.AddDate(2024-1972, 0, 0)
+	}
+	return instant.In(location), true
 }
 
 // moveToPlace adjusts a value that has a time zone to the one that Place names.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/eval"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
@@ -89,11 +90,16 @@ func (h *host) holdsOfResult(a assertion, o outcome) (bool, error) {
 }
 
 func (h *host) isTrue(condition string, result xdm.Sequence) (bool, error) {
-	value, err := h.evaluate(condition, map[xdm.QName]xdm.Sequence{{Local: "result"}: result})
-	if err != nil {
-		return false, err
+	env := eval.Env{Host: h, Vars: map[xdm.QName]xdm.Sequence{{Local: "result"}: result}}
+	if len(result) == 1 {
+		env.ContextItem = func() (xdm.Item, error) { return result[0], nil }
 	}
-	return xdm.EffectiveBoolean(value)
+	// The condition is XPath, in whose strings "&" and a carriage return stand for themselves.
+	o := h.run(strings.NewReplacer("&", "&amp;", "\r", "&#13;").Replace(condition), env, evaluatePlainly)
+	if o.err != nil {
+		return false, o.err
+	}
+	return xdm.EffectiveBoolean(o.items)
 }
 
 func hasStringValue(items xdm.Sequence, a assertion) (bool, error) {
@@ -120,7 +126,7 @@ func (h *host) serialized(o outcome) (string, error) {
 	if o.err != nil {
 		return "", o.err
 	}
-	var parameters serialize.Parameters
+	parameters := serialize.Parameters{Declaration: true} // The standard leaves this default open; the cases assume it.
 	if err := parameters.Declare(o.module.Options, o.module.Static, h.Doc); err != nil {
 		return "", err
 	}

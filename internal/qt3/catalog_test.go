@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 
 	"golang.org/x/net/html/charset"
+
+	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // The suite's own files are read with encoding/xml, so that a fault in our reader cannot change what is expected.
@@ -55,8 +57,20 @@ type file struct {
 }
 
 type selection struct {
-	Name   string `xml:"name,attr"`
-	Select string `xml:"select,attr"`
+	Name   string     `xml:"name,attr"`
+	Select string     `xml:"select,attr"`
+	Others []xml.Attr `xml:",any,attr"`
+}
+
+func (s selection) name() xdm.QName {
+	namespaces := map[string]string{}
+	for _, a := range s.Others {
+		if a.Name.Space == "xmlns" {
+			namespaces[a.Name.Local] = a.Value
+		}
+	}
+	name, _ := xdm.ExpandName(s.Name, namespaces, "")
+	return name.Expanded()
 }
 
 type collection struct {

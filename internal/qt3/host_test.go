@@ -19,6 +19,8 @@ import (
 type host struct {
 	*testCase
 	root string
+	// lacked says what kind of resource the case has asked for in vain, if any.
+	lacked string
 }
 
 func fileURI(path string) string { return "file://" + filepath.ToSlash(path) }
@@ -55,10 +57,17 @@ func (h *host) locate(uri string) (path, encoding string) {
 			return beside(e.path, f.File), f.Encoding
 		}
 	}
-	if strings.HasPrefix(uri, fileURI(h.root)) {
-		return strings.TrimPrefix(uri, "file://"), ""
+	if !strings.HasPrefix(uri, fileURI(h.root)) {
+		if strings.HasPrefix(uri, "http") {
+			h.lacked = needsNetwork
+		}
+		return "", ""
 	}
-	return "", ""
+	path = strings.TrimPrefix(uri, "file://")
+	if _, err := os.Stat(path); err != nil {
+		h.lacked = needsFile
+	}
+	return path, ""
 }
 
 // documents holds a func() (*xdm.Node, error) for each path and URI, since many cases share a document.

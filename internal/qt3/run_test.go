@@ -82,7 +82,7 @@ func (h *host) dynamicContext() (env eval.Env, err error) {
 	e := h.Env
 	env = eval.Env{Host: h, Vars: map[xdm.QName]xdm.Sequence{}}
 	for _, param := range e.Params {
-		if env.Vars[xdm.QName{Local: param.Name}], err = h.evaluate(param.Select, nil); err != nil {
+		if env.Vars[param.name()], err = h.evaluate(param.Select, nil); err != nil {
 			return env, err
 		}
 	}
@@ -93,8 +93,6 @@ func (h *host) dynamicContext() (env eval.Env, err error) {
 				return env, err
 			}
 			env.Vars[xdm.QName{Local: name}] = xdm.Sequence{node}
-		} else if source.Role == "." {
-			env.ContextItem = func() (xdm.Item, error) { return h.source(source) }
 		}
 	}
 	if e.ContextItem != nil {
@@ -116,14 +114,6 @@ type engine func(ctx context.Context, module *ast.Module, env eval.Env, out xdm.
 
 func evaluatePlainly(ctx context.Context, module *ast.Module, env eval.Env, out xdm.Output) error {
 	program, err := eval.Compile(module, eval.Options{Plain: true})
-	if err != nil {
-		return err
-	}
-	return program.Run(ctx, env, out)
-}
-
-func evaluateRewritten(ctx context.Context, module *ast.Module, env eval.Env, out xdm.Output) error {
-	program, err := eval.Compile(module, eval.Options{})
 	if err != nil {
 		return err
 	}

@@ -26,6 +26,8 @@ var provided = map[string][]string{
 	"format-integer-sequence":    {"Α", "α", "①", "⑴", "⒈", "١", "一"},
 }
 
+const needsFile, needsNetwork = "needs a file that the folder lacks", "needs a network"
+
 // exclusion says why a case is not run, or returns "".
 func (c *testCase) exclusion() string {
 	for _, d := range c.Dependencies {
@@ -42,7 +44,7 @@ func (c *testCase) exclusion() string {
 	}
 	for _, path := range c.files() {
 		if _, err := os.Stat(path); err != nil {
-			return "needs a file that the folder lacks"
+			return needsFile
 		}
 	}
 	return ""

@@ -19,6 +19,7 @@ import (
 var (
 	casePattern = flag.String("case", "", "run only the cases whose names match this regular expression")
 	showKnown   = flag.Bool("known", false, "report the known failures too")
+	showLeftOut = flag.Bool("left-out", false, "report the cases that are left out")
 	plain       = flag.Bool("plain", false, "run the cases without rewrites")
 	width       = flag.Int("width", 400, "cut queries and results in reports to this many characters")
 )
@@ -94,13 +95,11 @@ func (s *suite) runSet(t *testing.T, name, path string) {
 		}
 		id := name + "/" + c.Name
 		_, listed := s.known[id]
-		if why := c.exclusion(); why != "" {
-			if s.count("left out: " + why); listed {
-				t.Errorf("%s is a known failure, but is left out: it %s", id, why)
+		switch report, excluded := (&host{testCase: c, root: s.root}).check(); {
+		case excluded != "":
+			if s.count("left out: " + excluded); listed || *showLeftOut {
+				t.Errorf("%s is left out: it %s", id, excluded)
 			}
-			continue
-		}
-		switch report := (&host{c, s.root}).check(); {
 		case report == "" && listed:
 			t.Errorf("%s passes: take it off the known failures", id)
 		case report == "":
@@ -114,8 +113,11 @@ func (s *suite) runSet(t *testing.T, name, path string) {
 	}
 }
 
-// check runs a case, and describes how it failed, if it did.
-func (h *host) check() (report string) {
+// check runs a case, and says how it failed or why it is left out, if either is so.
+func (h *host) check() (report, excluded string) {
+	if excluded = h.exclusion(); excluded != "" {
+		return "", excluded
+	}
 	defer func() {
 		if fault := recover(); fault != nil {
 			report = fmt.Sprintf("panic: %v\n%s", fault, debug.Stack())
@@ -123,24 +125,24 @@ func (h *host) check() (report string) {
 	}()
 	query, err := h.query()
 	if err != nil {
-		return err.Error()
+		return err.Error(), ""
 	}
 	env, err := h.dynamicContext()
 	if err != nil {
-		return "in the environment: " + err.Error()
+		return "in the environment: " + err.Error(), ""
 	}
-	run := evaluateRewritten
-	if *plain {
-		run = evaluatePlainly
-	}
-	o := h.run(query, env, run)
+	o := h.run(query, env, h.mediate)
 	ok, err := h.holds(h.Result, o)
 	if ok {
-		return ""
+		return "", ""
+	}
+	// A case may read a resource that it does not declare. One that expects to find none has passed by now.
+	if h.lacked != "" && (hasCode(o.err, "FODC0002") || hasCode(o.err, "FOUT1170")) {
+		return "", h.lacked
 	}
 	report = fmt.Sprintf("query: %.*s\nwant:  %.*s\ngot:   %.*s", *width, strings.Join(strings.Fields(query), " "), *width, h.Result, *width, o)
 	if err != nil {
 		report += "\nwhile checking: " + err.Error()
 	}
-	return report
+	return report, ""
 }

@@ -16,16 +16,15 @@ type imported struct {
 }
 
 func (p *settings) declareImport(d *syntax.Import, offset int) {
+	i := imported{namespace: uriLiteral(d.URI), offset: offset}
+	// A module may import the other modules of its own namespace under its own prefix.
+	if d.Prefix != nil && (i.namespace != p.target || p.target == "" || d.Prefix.Value != p.syntax.Library.Prefix.Value) {
+		p.declarePrefix(*d.Prefix, i.namespace)
+	}
 	if d.Schema {
 		p.fail(offset, "XQST0009", "schema import is not supported").WithHint("remove it, and cast values where types matter")
-		return
-	}
-	i := imported{namespace: uriLiteral(d.URI), offset: offset}
-	if i.namespace == "" {
+	} else if i.namespace == "" {
 		p.fail(d.URI.Pos.Offset, "XQST0088", "a module's namespace cannot be empty")
-	}
-	if d.Prefix != nil {
-		p.declarePrefix(*d.Prefix, i.namespace)
 	}
 	p.once("the import of "+i.namespace, offset, "XQST0047")
 	for _, hint := range d.Hints {

@@ -90,9 +90,7 @@ func (m *module) castTarget(t syntax.Token) xdm.Type {
 }
 
 func (m *module) functionTest(t *syntax.FunctionTest) *xdm.FunctionTest {
-	if len(m.visibility(t.Annotations)) > 0 {
-		m.fail(t.Annotations[0].Name.Pos.Offset, "XQST0045", "a function type cannot be %%public or %%private")
-	}
+	m.visibility(t.Annotations) // They are checked, and then have no effect on the type.
 	if t.Result == nil {
 		return &xdm.FunctionTest{}
 	}

@@ -21,8 +21,7 @@ func (s *scanner) directConstructor() {
 	case s.top().construct == inContent:
 		s.fail(s.at, `"<" starts no tag here`).WithHint(`write &lt; for the character itself`)
 	default:
-		s.take(Operator, 1)
-		return
+		s.fail(s.at, `expected an expression, found a "<" that starts no tag`)
 	}
 	s.want = wantOperator
 }
