@@ -69,6 +69,20 @@ func (e *Entry) With(key, value string) *Entry {
 	return &changed
 }
 
+// Split returns two copies of the entry: one with only these keys, which sources of any type may have, and one without.
+func (e *Entry) Split(keys ...string) (with, without *Entry) {
+	with, without = new(*e), new(*e)
+	with.node, without.node = &yaml.Node{Kind: yaml.MappingNode}, &yaml.Node{Kind: yaml.MappingNode}
+	for _, pair := range pairs(e.node) {
+		part := without
+		if slices.Contains(keys, pair[0].Value) {
+			part = with
+		}
+		part.node.Content = append(part.node.Content, pair[0], pair[1])
+	}
+	return with, without
+}
+
 // Dir is the folder that the entry's paths start from.
 func (e *Entry) Dir() string { return e.origin.dir }
 

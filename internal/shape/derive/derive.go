@@ -11,17 +11,19 @@ import (
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/wrappers"
 )
 
-// Target is what a name in doc() or collection() stands for: a view, a document, or, if both are nil, anything.
+// Target is what a name in doc() or collection() stands for: a view, a document of some shape, or, if both are nil,
+// anything.
 type Target struct {
-	View     *ast.Module
-	Document *wrappers.Document
+	View  *ast.Module
+	Shape *shape.Shape
+	// Table says that the document has no space or comments between its elements.
+	Table bool
 }
 
 // Resolver finds the target of a name, which is given as it is written, with the static base URI.
-type Resolver func(name, base string) Target
+type Resolver func(name, base string, collection bool) Target
 
 // Result is what is known of a query.
 type Result struct {
@@ -31,15 +33,15 @@ type Result struct {
 	bindings []xdm.Binding
 }
 
-// Analyze follows a module. context is the document that is its context item, or nil if that is not known.
-func Analyze(module *ast.Module, resolve Resolver, context *wrappers.Document) *Result {
+// Analyze follows a module. context is the document that is its context item, if that is known.
+func Analyze(module *ast.Module, resolve Resolver, context Target) *Result {
 	a := &analyzer{
-		resolve: resolve, vars: map[*ast.Var]items{}, documents: map[[2]string]items{}, views: map[*ast.Module]items{},
+		resolve: resolve, vars: map[*ast.Var]items{}, documents: map[reference]items{}, views: map[*ast.Module]items{},
 		generic: map[*ast.Func]items{}, calling: map[*ast.Func]bool{}, steps: map[*ast.Step]*stepRecord{},
 		parents: map[*shape.Element][]*shape.Element{}, exact: map[*shape.Element]bool{}, warned: map[xdm.Pos]bool{},
 		context: one(unknown()),
 	}
-	if context != nil {
+	if context.View != nil || context.Shape != nil {
 		a.context = a.document(context)
 	}
 	result := &Result{items: a.module(module)}
@@ -74,8 +76,8 @@ type analyzer struct {
 	resolve Resolver
 	context items
 	vars    map[*ast.Var]items
-	// documents holds the document of each name and base, and views that of each view.
-	documents map[[2]string]items
+	// documents holds the document of each name, and views that of each view.
+	documents map[reference]items
 	views     map[*ast.Module]items
 	// generic holds each function's result for any arguments; calling, the functions being followed.
 	generic map[*ast.Func]items

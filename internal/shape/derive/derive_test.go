@@ -38,17 +38,17 @@ func world(t *testing.T) (*shapetest.Documents, derive.Resolver) {
 	targets := map[string]derive.Target{
 		"Staff": {View: staff},
 		"Loop":  {View: shapetest.Parse(t, `<a>{doc("Loop")/b}</a>`)},
-		"web":   {Document: &wrappers.Document{Shape: shape.Outline("", "/Set/Record/Id")}},
-		"People": {Document: &wrappers.Document{Root: "People", Columns: []wrappers.Column{
+		"web":   {Shape: shape.Outline("", "/Set/Record/Id")},
+		"People": derive.Base(&wrappers.Document{Root: "People", Columns: []wrappers.Column{
 			{Name: "id", Element: "id", Type: xdm.TypeInteger},
 			{Name: "name", Element: "name", Type: xdm.TypeString},
 			{Name: "age", Element: "age", Type: xdm.TypeInteger, Nullable: true},
-		}}},
+		}}),
 	}
 	for _, name := range []string{"books", "spaced"} {
-		targets[name] = derive.Target{Document: &wrappers.Document{Shape: shapetest.Infer(t, infer.Options{}, documents.Texts[name])}}
+		targets[name] = derive.Target{Shape: shapetest.Infer(t, infer.Options{}, documents.Texts[name])}
 	}
-	return documents, func(name, _ string) derive.Target { return targets[name] }
+	return documents, func(name, _ string, _ bool) derive.Target { return targets[name] }
 }
 
 const prolog = `declare variable $p := doc("People")/People/tuple; declare variable $b := doc("books")/shelf/book; `
@@ -99,7 +99,7 @@ func TestShapes(t *testing.T) {
 		`declare function local:f($x) as element(n) { <n>{$x/part ! local:f(.)}</n> }; local:f($b)`: "n*",
 	} {
 		module := shapetest.Parse(t, prolog+query)
-		result := derive.Analyze(module, resolve, nil)
+		result := derive.Analyze(module, resolve, derive.Target{})
 		s, complete := result.Shape()
 		if got := describe(s.Unified(nil).Roots[0]); got != want || !complete || len(result.Warnings) > 0 {
 			t.Errorf("%s: got %s (complete: %v, %v), want %s", query, got, complete, result.Warnings, want)
@@ -162,7 +162,7 @@ func TestWarnings(t *testing.T) {
 		`declare variable $x external := $p; $x/other`:                                                "",
 		`for $x in ($p, $b) return typeswitch ($x) case element(book) return $x/by default return ()`: "",
 	} {
-		warnings := derive.Analyze(shapetest.Parse(t, prolog+"\n"+query), resolve, nil).Warnings
+		warnings := derive.Analyze(shapetest.Parse(t, prolog+"\n"+query), resolve, derive.Target{}).Warnings
 		if want == "" && len(warnings) > 0 || want != "" && (len(warnings) != 1 || !strings.Contains(warnings[0].Error(), want)) {
 			t.Errorf("%s: got %v, want %q", query, warnings, want)
 		}
@@ -175,7 +175,7 @@ func TestDoublingQueriesStaySmall(t *testing.T) {
 	for i := 1; i < 60; i++ {
 		query += fmt.Sprintf("declare function local:f%d($x) { local:f%d(($x, $x)), local:f%[2]d($x) };", i, i-1)
 	}
-	s, _ := derive.Analyze(shapetest.Parse(t, prolog+query+"local:f59($p)"), resolve, nil).Shape()
+	s, _ := derive.Analyze(shapetest.Parse(t, prolog+query+"local:f59($p)"), resolve, derive.Target{}).Shape()
 	if roots := s.Unified(nil).Roots; len(roots) != 1 || roots[0].Name.Local != "a" {
 		t.Errorf("got %v", roots)
 	}
@@ -235,7 +235,7 @@ func TestEveryResultValidatesAndNoWarningIsFalse(t *testing.T) {
 			queries = append(queries, strings.ReplaceAll(g.element(fmt.Sprint("q", i), 1+i%3), "document-of", "local:doc"))
 			path := strings.ReplaceAll(fmt.Sprintf("(%s)/\n%s", g.nodes(2), g.step()), "document-of", "local:doc")
 			module := shapetest.Parse(t, prolog+functions+path)
-			for _, warning := range derive.Analyze(module, resolve, nil).Warnings {
+			for _, warning := range derive.Analyze(module, resolve, derive.Target{}).Warnings {
 				if results, _ := documents.Run(t, module); warning.Place.Line == 3 && len(results) > 0 {
 					t.Errorf("%s gives %v in spite of %v", path, results, warning)
 				}
@@ -247,7 +247,7 @@ func TestEveryResultValidatesAndNoWarningIsFalse(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s, _ := derive.Analyze(module, resolve, nil).Shape()
+		s, _ := derive.Analyze(module, resolve, derive.Target{}).Shape()
 		t.Run(fmt.Sprint(seed), func(t *testing.T) { validate(t, s, results) })
 	}
 	if warned < 100 {

@@ -9,10 +9,10 @@ import (
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 
-// Base returns the shape of a base view, or nil if it is not known. That of a table comes from its columns.
-func Base(d *wrappers.Document) *shape.Shape {
+// Base returns the target that is a base view. The shape of a table comes from its columns, and is new.
+func Base(d *wrappers.Document) Target {
 	if len(d.Columns) == 0 {
-		return d.Shape
+		return Target{Shape: d.Shape}
 	}
 	cells := make([]*shape.Particle, len(d.Columns))
 	for i, column := range d.Columns {
@@ -23,7 +23,7 @@ func Base(d *wrappers.Document) *shape.Shape {
 			cells[i].Min = 0
 		}
 	}
-	return shape.Of(shape.Parent(d.Root, shape.Many(shape.Parent("tuple", cells...))))
+	return Target{Shape: shape.Of(shape.Parent(d.Root, shape.Many(shape.Parent("tuple", cells...)))), Table: true}
 }
 
 func unknownDocument() items {
@@ -38,31 +38,32 @@ func (a *analyzer) named(e *ast.Call) items {
 	if !ok {
 		return unknownDocument()
 	}
-	key := [2]string{name.Value.String()}
+	key := reference{name: name.Value.String(), collection: e.Name.Local == "collection"}
 	if e.Static != nil {
-		key[1] = e.Static.BaseURI
+		key.base = e.Static.BaseURI
 	}
 	if a.documents[key] == nil {
-		// A view that uses itself is an error elsewhere.
-		a.documents[key] = unknownDocument()
-		if target := a.resolve(key[0], key[1]); target.View != nil {
-			a.documents[key] = a.view(target.View)
-		} else if target.Document != nil {
-			a.documents[key] = a.document(target.Document)
-		}
+		a.documents[key] = a.document(a.resolve(key.name, key.base, key.collection))
 	}
 	return a.documents[key]
 }
 
-func (a *analyzer) document(d *wrappers.Document) items {
-	s := Base(d)
-	if s == nil {
+type reference struct {
+	name, base string
+	collection bool
+}
+
+func (a *analyzer) document(target Target) items {
+	s := target.Shape
+	if target.View != nil {
+		return a.view(target.View)
+	} else if s == nil {
 		return unknownDocument()
 	}
 	a.declare(s.Bindings)
 	document := newItem(documentItem)
 	document.Content = shape.OneOf(s.Roots...)
-	if len(d.Columns) > 0 {
+	if target.Table {
 		for _, e := range shape.Of(document).Elements() {
 			a.exact[e] = true
 		}
@@ -73,6 +74,7 @@ func (a *analyzer) document(d *wrappers.Document) items {
 // view returns the document of a view, which yields one element or fails.
 func (a *analyzer) view(module *ast.Module) items {
 	if a.views[module] == nil {
+		// A view that uses itself is an error elsewhere.
 		a.views[module] = unknownDocument()
 		outer := a.context
 		a.context = one(unknown())
