@@ -12,12 +12,6 @@ import (
 // Question is something to look up. Questions with equal keys are the same.
 type Question interface{ Key() string }
 
-// Key is a Question that is no more than its key.
-type Key string
-
-// Key returns the key as a string.
-func (k Key) Key() string { return string(k) }
-
 // Table answers each question once, in batches, a few batches at a time. Answers are kept on disk once they are many.
 //
 // Batches are formed in the order in which questions are wanted, whatever the timing, so that a query that is run

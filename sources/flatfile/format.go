@@ -4,7 +4,9 @@ package flatfile
 import (
 	"cmp"
 	"io"
+	"slices"
 
+	"github.com/xylem-mediator/xylem/internal/pieces"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -53,10 +55,14 @@ func (w writer) name(local string) xdm.Name {
 	return name
 }
 
-// wants reports whether an element that would start now is of any use to the reader.
-func (w writer) wants(local string) bool {
-	cutter, ok := w.Writer.(interface{ Skips(xdm.Name) bool })
-	return !ok || !cutter.Skips(w.name(local))
+// wants reports whether an element that would start now, with these names below it, is of any use to the reader.
+func (w writer) wants(local string, below ...string) bool {
+	cutter, ok := w.Writer.(*pieces.Cutter)
+	if !ok {
+		return true
+	}
+	use := cutter.Use(w.name(local))
+	return use == pieces.Used || use == pieces.Searched && slices.ContainsFunc(below, func(local string) bool { return cutter.Finds(w.name(local)) })
 }
 
 func (w writer) start(name string) { w.StartElement(w.name(name)) }

@@ -87,7 +87,7 @@ func (s *structure) addAtom(modelNumber string, a atom) {
 func (s *structure) begin(out writer) {
 	if !s.begun {
 		out.start("entry")
-		s.begun, s.withAtoms = true, out.wants("atoms")
+		s.begun, s.withAtoms = true, out.wants("atoms", "model", "atom")
 	}
 }
 
