@@ -33,11 +33,10 @@ func (m *Mediator) makeSources() error {
 		if err != nil {
 			return err
 		}
-		if at := indexOfEntry(entries, entry.Name); at >= 0 {
-			entries[at] = entry
-		} else {
-			entries = append(entries, entry)
-		}
+		entries = withEntry(entries, entry)
+	}
+	for _, name := range slices.Sorted(maps.Keys(m.config.Wrappers)) {
+		entries = withEntry(entries, sources.NewEntry(name, wrapperType, m.workDir, nil))
 	}
 	own := len(entries)
 	for _, entry := range builtIn {
@@ -49,7 +48,7 @@ func (m *Mediator) makeSources() error {
 	for i, entry := range entries {
 		m.secrets = append(m.secrets, entry.Secrets()...)
 		s := &source{name: entry.Name, kind: entry.Type, builtIn: i >= own}
-		wrapper, err := construct(types, entry)
+		wrapper, err := m.construct(types, entry)
 		if err == nil {
 			s.wrapper = wrapper
 		} else if s.unusable = err; !errors.Is(err, sources.ErrUnset) {
@@ -64,7 +63,18 @@ func indexOfEntry(entries []*sources.Entry, name string) int {
 	return slices.IndexFunc(entries, func(entry *sources.Entry) bool { return entry.Name == name })
 }
 
-func construct(types map[string]constructor, entry *sources.Entry) (wrappers.Source, error) {
+// withEntry adds an entry, in the place of any of the same name.
+func withEntry(entries []*sources.Entry, entry *sources.Entry) []*sources.Entry {
+	if at := indexOfEntry(entries, entry.Name); at >= 0 {
+		return slices.Replace(entries, at, at+1, entry)
+	}
+	return append(entries, entry)
+}
+
+func (m *Mediator) construct(types map[string]constructor, entry *sources.Entry) (wrappers.Source, error) {
+	if wrapper, ok := m.config.Wrappers[entry.Name]; ok {
+		return wrapper.source(entry)
+	}
 	if build, ok := types[entry.Type]; ok {
 		return build(entry)
 	}

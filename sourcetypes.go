@@ -1,11 +1,15 @@
 package xylem
 
 import (
+	"os"
+
 	"github.com/xylem-mediator/xylem/sources"
 	"github.com/xylem-mediator/xylem/sources/tabular"
 	"github.com/xylem-mediator/xylem/wrappers"
 	"github.com/xylem-mediator/xylem/wrappers/file"
+	"github.com/xylem-mediator/xylem/wrappers/program"
 	"github.com/xylem-mediator/xylem/wrappers/relational"
+	"github.com/xylem-mediator/xylem/wrappers/web"
 )
 
 // constructor makes a source from its catalog entry. It is called by Open, so it is quick and reaches nothing.
@@ -14,14 +18,28 @@ type constructor func(*sources.Entry) (wrappers.Source, error)
 // sourceTypes has a line for each value of the catalog's key "type".
 func sourceTypes() map[string]constructor {
 	return map[string]constructor{
-		"file":   newFileSource,
-		"sqlite": newSQLite,
+		"file":    newFileSource,
+		"sqlite":  newSQLite,
+		"entrez":  web.Entrez,
+		"rcsb":    web.RCSB,
+		"uniprot": web.UniProt,
+		"http":    web.HTTP,
+		"blast":   program.BLAST,
+		"command": program.Command,
 	}
 }
 
 // builtInSources are there with no set-up. A catalog entry of the same name replaces one.
 func builtInSources() []*sources.Entry {
-	return []*sources.Entry{}
+	entrez := func(name string) *sources.Entry {
+		return sources.NewEntry(name, "entrez", "", map[string]string{
+			"db": name, "api_key": os.Getenv("NCBI_API_KEY"), "email": os.Getenv("NCBI_EMAIL"),
+		})
+	}
+	return []*sources.Entry{
+		entrez("PubMed"), entrez("Nucleotide"), entrez("Protein"), entrez("Gene"), entrez("Taxonomy"),
+		sources.NewEntry("PDB", "rcsb", "", nil), sources.NewEntry("UniProt", "uniprot", "", nil),
+	}
 }
 
 // databaseSchemes gives the type for each scheme of a database URL. The URL becomes the entry's key "dsn".

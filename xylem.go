@@ -10,7 +10,6 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/sources"
@@ -23,6 +22,8 @@ type Config struct {
 	// Sources adds or replaces sources, by name. A value is the path of a SQLite file, a store or any other file, a
 	// database URL, or the URL of a mirror for the web source of that name.
 	Sources map[string]string
+	// Wrappers adds sources that the program itself provides, by name. They replace any others of those names.
+	Wrappers map[string]Wrapper
 	// Views adds or replaces views: the path of each one's file, by name.
 	Views map[string]string
 	// Limits changes the bounds on each run, as in "query-depth": "2000" or "memory-bytes": "512MB".
@@ -94,8 +95,5 @@ func (m *Mediator) Close() (err error) {
 
 // redact strikes the catalog's keys and passwords from a text. Wrappers keep them out; this is the second guard.
 func (m *Mediator) redact(text string) string {
-	for _, secret := range m.secrets {
-		text = strings.ReplaceAll(text, secret, "***")
-	}
-	return text
+	return sources.Strike(text, m.secrets)
 }

@@ -1,7 +1,10 @@
 package calls
 
 import (
+	"bytes"
 	"cmp"
+	"context"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -35,7 +38,7 @@ type Described struct {
 	records *selector.Selector
 }
 
-// Check checks a description. Templates lists the texts in which its inputs are used.
+// Check checks a description. Templates lists the texts in which its inputs are used, if it has such.
 func (d Description) Check(entry *sources.Entry, templates ...string) (*Described, error) {
 	if err := checkFormat(d.Format); err != nil {
 		return nil, entry.Errorf("format", "%w", err)
@@ -52,7 +55,7 @@ func (d Description) Check(entry *sources.Entry, templates ...string) (*Describe
 		switch {
 		case !xdm.IsNCName(name):
 			return nil, entry.Errorf("inputs", "the input %q needs a name that an XML element can have", name)
-		case !strings.Contains(strings.Join(templates, " "), "{"+name+"}"):
+		case templates != nil && !strings.Contains(strings.Join(templates, " "), "{"+name+"}"):
 			return nil, entry.Errorf("inputs", "the input %q is used nowhere", name).WithHint("write {" + name + "} where its value belongs")
 		case (input.Path != "" || input.Batch > 1) && !isPath(input.Path):
 			return nil, entry.Errorf("inputs", "the input %q needs a path from a record's element to its value there, as in gene/symbol or gene/@id", name)
@@ -94,6 +97,21 @@ func (d *Described) Source() *Source {
 		source.Inputs = append(source.Inputs, Input{Name: name, Default: keys.Default, Path: keys.Path, Batch: keys.Batch})
 	}
 	return source
+}
+
+// Read returns the records of what a program wrote. If it wrote nothing, there are none.
+func (d *Described) Read(ctx context.Context, content Content) ([]*xdm.Node, error) {
+	if len(bytes.TrimSpace(content.Body)) == 0 {
+		return nil, nil
+	}
+	document, err := content.Read(ctx, d.Format)
+	if err != nil {
+		if d.Format == "" {
+			err = fmt.Errorf("%w; if it is neither XML nor JSON, give the source a format", err)
+		}
+		return nil, err
+	}
+	return d.Select(document)
 }
 
 // Select returns the records of a reply.

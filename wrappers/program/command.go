@@ -3,7 +3,6 @@
 package program
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -161,15 +160,6 @@ func (c *command) records(ctx context.Context, run *wrappers.Run, batch calls.Ba
 		return nil, err
 	case !slices.Contains(c.Success, result.Status):
 		return nil, result.Failure(c.Args[0])
-	case len(bytes.TrimSpace(result.Output)) == 0:
-		return nil, nil
 	}
-	document, err := calls.Content{Name: "the output of " + c.Args[0], Body: result.Output, Limits: run.Limits}.Read(ctx, c.Format)
-	if err != nil {
-		if c.Format == "" {
-			err = fmt.Errorf(`%w; if it is not XML, give the source a "format"`, err)
-		}
-		return nil, err
-	}
-	return c.described.Select(document)
+	return c.described.Read(ctx, calls.Content{Name: "the output of " + c.Args[0], Body: result.Output, Limits: run.Limits})
 }
