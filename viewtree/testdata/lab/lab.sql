@@ -1,0 +1,10 @@
+-- Synthetic records.
+CREATE TABLE Donors(id TEXT PRIMARY KEY, name TEXT, sex TEXT NOT NULL);
+CREATE TABLE Assays(id INTEGER PRIMARY KEY, gene TEXT, level INTEGER, score REAL);
+CREATE TABLE Samples(donor TEXT NOT NULL, assay INTEGER NOT NULL, volume INTEGER, PRIMARY KEY(donor, assay));
+CREATE VIEW Strong AS SELECT gene, level FROM Assays WHERE level > 50 ORDER BY level DESC;
+WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100)
+INSERT INTO Donors SELECT printf('D%03d', i), nullif('Donor ' || i, 'Donor 8'), iif(i % 2, 'M', 'F') FROM n;
+WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 200)
+INSERT INTO Assays SELECT i, 'G' || (i % 7), nullif(i * 37 % 101, 5), i / 8.0 FROM n;
+INSERT INTO Samples SELECT printf('D%03d', id % 90 + 1), id, id % 13 FROM Assays;
