@@ -94,7 +94,7 @@ func planOf(t *testing.T, mediator *xylem.Mediator, text string) string {
 	must(t, err)
 	plan, err := query.Explain(t.Context(), xylem.Options{})
 	must(t, err)
-	printed := plan.String() + "\n"
+	printed := plan.Text + "\n"
 	for _, source := range stats.Sources {
 		printed += fmt.Sprintf("%s: %d statements, %d rows\n", source.Name, source.Statements, source.Rows)
 	}

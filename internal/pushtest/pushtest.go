@@ -79,10 +79,15 @@ func (w World) Describe(query string) string {
 	return query
 }
 
+// Wrap makes a query's result one element, in which each item can be told from the next.
+func Wrap(query string) string {
+	return "<answer>{(" + query + ") ! <item>{.}</item>}</answer>"
+}
+
 // Answer runs a query, and returns its result as XML and the number of rows that the sources sent.
 func Answer(t *testing.T, mediator *xylem.Mediator, text string, options xylem.Options) (answer string, rows int64, err error) {
 	t.Helper()
-	query, err := mediator.Prepare("<answer>{for $item in (" + text + ") return <item>{$item}</item>}</answer>")
+	query, err := mediator.Prepare(Wrap(text))
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}

@@ -165,7 +165,7 @@ func (a *arguments) right(c comparison, left class) (term wrappers.Term, numeric
 		}
 		return values, numeric
 	}
-	if !a.usable(c.right) {
+	if !a.usable(c.right) || isOtherType(c.right) {
 		return nil, false
 	}
 	value := c.right
@@ -181,6 +181,13 @@ func (a *arguments) right(c comparison, left class) (term wrappers.Term, numeric
 	}
 	a.exprs = append(a.exprs, value)
 	return wrappers.Param{Index: len(a.exprs) - 1, Text: isText}, left == number
+}
+
+// isOtherType reports whether e is cast to a type that is neither text nor a number, such as a date.
+func isOtherType(e ast.Expr) bool {
+	_, isCast := e.(*ast.Cast)
+	inner, _ := unwrap(e)
+	return isCast && inner == nil
 }
 
 func asNumbers(texts wrappers.Constant) wrappers.Term {
