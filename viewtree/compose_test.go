@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -94,7 +95,7 @@ func planOf(t *testing.T, mediator *xylem.Mediator, text string) string {
 	must(t, err)
 	plan, err := query.Explain(t.Context(), xylem.Options{})
 	must(t, err)
-	printed := plan.Text + "\n"
+	printed := regexp.MustCompile(`\S*/papers.xml`).ReplaceAllString(plan.Text, "papers.xml") + "\n"
 	for _, source := range stats.Sources {
 		printed += fmt.Sprintf("%s: %d statements, %d rows\n", source.Name, source.Statements, source.Rows)
 	}

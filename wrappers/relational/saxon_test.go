@@ -33,7 +33,7 @@ func TestAnswersEqualSaxons(t *testing.T) {
 			prolog += fmt.Sprintf("let $%s := document { %s }\n", pushtest.ViewName(i), view)
 		}
 		for _, query := range world.Queries {
-			if _, _, err := pushtest.Answer(t, mediator, query, xylem.Options{NoPushdown: true}); err != nil {
+			if _, _, err := pushtest.Answer(t, mediator, query, xylem.Options{NoPushdown: true}); err != nil || hasUnsortedGroups(query) {
 				continue
 			}
 			answer, _, err := pushtest.Answer(t, mediator, query, xylem.Options{})
@@ -66,6 +66,11 @@ func TestAnswersEqualSaxons(t *testing.T) {
 	if compared < 150 {
 		t.Errorf("only %d answers were compared", compared)
 	}
+}
+
+// hasUnsortedGroups reports whether the standard leaves the order of the answer open.
+func hasUnsortedGroups(query string) bool {
+	return regexp.MustCompile(`group by \$\w+ := \S+ return`).MatchString(query)
 }
 
 // exportTables returns a let clause with the document of each table.

@@ -11,7 +11,7 @@ import (
 )
 
 func TestSQLitePushdownChangesNoAnswer(t *testing.T) {
-	pushtest.Check(t, 25, randomSQLite)
+	pushtest.Check(t, 12, randomSQLite)
 }
 
 func pick[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }

@@ -72,13 +72,15 @@ func TestW3CUseCaseROverTables(t *testing.T) {
 		t.Fatalf("found %d cases", len(set.Cases))
 	}
 	mediator := open(t, xylem.Config{Sources: map[string]string{"auction": path}})
-	rows, indentation := regexp.MustCompile(`\$(users|items|bids)//\w+_tuple`), regexp.MustCompile(`>\s+<`)
+	documents, rows := regexp.MustCompile(`\$(users|items|bids)\b`), regexp.MustCompile(`//\w+_tuple`)
+	indentation := regexp.MustCompile(`>\s+<`)
 	for _, c := range set.Cases {
 		t.Run(c.Name, func(t *testing.T) {
 			// One answer copies whole rows, which have no indentation in a table and are named tuple.
 			want := indentation.ReplaceAllString(strings.TrimSpace(c.Answer), "><")
 			want = strings.NewReplacer("bid_tuple>", "tuple>", " >", ">").Replace(want)
-			expectInEveryPlan(t, mediator, "<all>{"+rows.ReplaceAllString(c.Query, `doc("$1")//tuple`)+"}</all>", "<all>"+want+"</all>")
+			query := documents.ReplaceAllString(rows.ReplaceAllString(c.Query, "//tuple"), `doc("$1")`)
+			expectInEveryPlan(t, mediator, query, want)
 		})
 	}
 }

@@ -52,6 +52,9 @@ func Push(ctx context.Context, body ast.Expr, into *plan.Plan, opts Options) (as
 	body = tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return p.selectCells(part) })
 	for _, s := range p.statements {
 		s.access.Statement = p.require(s.scan, &s.request, s.at)
+		for _, joined := range s.loops[1:] {
+			s.holder().Name.Local += "-" + joined.Var.Name.Local
+		}
 	}
 	if p.err != nil {
 		return nil, p.err

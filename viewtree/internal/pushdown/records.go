@@ -34,9 +34,6 @@ func (p *planner) records(l *pipeline, scan *Scan) {
 		}
 		access.Checks = append(access.Checks, check)
 	}
-	if len(scan.Records) > 0 {
-		access.Notes = append(access.Notes, "streamed by "+scan.Records.String())
-	}
 	l.advance(&ast.For{Var: each.Var, In: &ast.Fetch{At: at, From: access, Args: p.planAll(args.exprs, l.scope)}})
 }
 
