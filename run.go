@@ -156,6 +156,9 @@ func (r *run) compose(q *Query) (*plan.Plan, map[xdm.QName]xdm.Sequence, error) 
 		options.Context = contextName
 	}
 	r.adopt(q.module, q.references)
+	if err := r.check(q.module); err != nil {
+		return nil, nil, err
+	}
 	p, err := viewtree.Compose(r.ctx, q.module, r, options)
 	if err != nil {
 		return nil, nil, err

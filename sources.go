@@ -23,6 +23,8 @@ type source struct {
 	builtIn    bool
 	wrapper    wrappers.Source
 	unusable   error
+	// given is the shape that the catalog gives the source's documents, or nil.
+	given *givenShape
 }
 
 // makeSources lays Config.Sources over the catalog's entries, and those over the built-in ones.
@@ -48,10 +50,11 @@ func (m *Mediator) makeSources() error {
 	for i, entry := range entries {
 		m.secrets = append(m.secrets, entry.Secrets()...)
 		s := &source{name: entry.Name, kind: entry.Type, builtIn: i >= own}
-		wrapper, err := m.construct(types, entry)
-		if err == nil {
-			s.wrapper = wrapper
-		} else if s.unusable = err; !errors.Is(err, sources.ErrUnset) {
+		var err error
+		if s.given, entry, err = takeGivenShape(entry); err == nil {
+			s.wrapper, err = m.construct(types, entry)
+		}
+		if s.unusable = err; err != nil && !errors.Is(err, sources.ErrUnset) {
 			return err
 		}
 		m.sources = append(m.sources, s)

@@ -43,6 +43,8 @@ func (a *app) commands() []*cobra.Command {
 		a.queryCommand(),
 		a.explainCommand(),
 		a.listCommand(),
+		a.schemaCommand(),
+		a.xsltCommand(),
 	}
 }
 

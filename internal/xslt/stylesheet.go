@@ -39,6 +39,8 @@ type stylesheetWriter struct {
 	// current is the list whose item is the context node, and used holds those that need a variable.
 	current *place
 	used    map[*place]bool
+	// found is the route to the leaf that is the context node, if one is.
+	found route
 }
 
 func (w *stylesheetWriter) start(from *place) string {
@@ -126,7 +128,17 @@ func (w *stylesheetWriter) loop(l *loop, space string) []string {
 }
 
 func (w *stylesheetWriter) choice(c *choice, space string) []string {
-	if only := c.branches[0]; len(c.branches) == 1 {
+	if only := c.branches[0]; len(c.branches) == 1 && isCopy(only) {
+		// One search both tests for the leaf and finds it.
+		r := only.tests[0].route
+		first := "(" + w.path(r) + ")[1]"
+		if len(r.steps()) == 1 && r.from.parent != nil {
+			first = w.path(r) + "[1]"
+		}
+		w.found = r
+		defer func() { w.found = route{} }()
+		return instruction("for-each", "select", first, w.parts(only.body, space)...)
+	} else if len(c.branches) == 1 {
 		return instruction("if", "test", w.condition(only.tests, w.path), w.parts(only.body, space)...)
 	}
 	var lines []string
@@ -140,6 +152,23 @@ func (w *stylesheetWriter) choice(c *choice, space string) []string {
 	return tagged("xsl:choose", lines)
 }
 
+// isCopy reports whether a branch only writes the one leaf that it tests for.
+func isCopy(b branch) bool {
+	for body := b.body; len(b.tests) == 1 && len(body) == 1; {
+		switch part := body[0].(type) {
+		case *element:
+			body = part.body
+		case *attribute:
+			body = part.body
+		case *value:
+			return part.operation == concatenate && slices.Equal(part.routes, []route{b.tests[0].route}) && len(part.routes[0].steps()) > 0
+		default:
+			return false
+		}
+	}
+	return false
+}
+
 func (w *stylesheetWriter) value(v *value) []string {
 	var lines []string
 	switch routes := v.routes; v.operation {
@@ -151,9 +180,13 @@ func (w *stylesheetWriter) value(v *value) []string {
 		for i, source := range v.sources {
 			if source == nil {
 				lines = append(lines, constant(v.operands[i].constant))
-			} else {
-				lines, routes = append(lines, instruction("value-of", "select", w.path(routes[0]))...), routes[1:]
+				continue
 			}
+			path := "."
+			if routes[0] != w.found {
+				path = w.path(routes[0])
+			}
+			lines, routes = append(lines, instruction("value-of", "select", path)...), routes[1:]
 		}
 	}
 	return lines

@@ -5,8 +5,10 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -36,13 +38,59 @@ const (
 type Loader struct {
 	shape.Reading
 	Infer infer.Options
+	// Stdin is what the path "-" stands for.
+	Stdin io.Reader
+}
+
+// Kind tells what a file is, or the first of a folder or pattern. It takes what it cannot look at, such as a pipe,
+// for a sample.
+func (l Loader) Kind(ctx context.Context, path string) Kind {
+	listed, err := list(path)
+	if err != nil || len(listed) == 0 {
+		return Other
+	}
+	if info, err := os.Stat(listed[0]); path == files.Stdin || err != nil || !info.Mode().IsRegular() {
+		return Sample
+	}
+	f, err := l.open(ctx, listed[0])
+	if err != nil {
+		return Sample
+	}
+	defer f.Close()
+	kind, _ := detect(f)
+	return kind
+}
+
+// list returns the files that a path stands for. Of a folder it takes the XML files, if it has any.
+func list(path string) ([]string, error) {
+	all, err := files.List(path)
+	if info, statErr := os.Stat(path); statErr == nil && info.IsDir() {
+		if xml := slices.DeleteFunc(slices.Clone(all), func(path string) bool { return extension(path) != ".xml" }); len(xml) > 0 {
+			return xml, err
+		}
+	}
+	return all, err
+}
+
+func extension(path string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz"))
+}
+
+func (l Loader) open(ctx context.Context, path string) (*files.File, error) {
+	switch {
+	case path != files.Stdin:
+		return files.Open(ctx, path, l.Limits)
+	case l.Stdin == nil:
+		return nil, xdm.Errorf("", "there is no standard input to read")
+	}
+	return files.Wrap(ctx, l.Stdin, files.DisplayName(path), l.Limits)
 }
 
 // Files returns the shape of one schema, or that of any number of XML samples. A path may be a folder or a pattern.
 func (l Loader) Files(ctx context.Context, paths ...string) (*shape.Shape, error) {
 	inferrer := infer.New(l.Infer)
 	for _, pattern := range paths {
-		listed, err := files.List(pattern)
+		listed, err := list(pattern)
 		if err != nil {
 			return nil, err
 		}
@@ -62,12 +110,12 @@ func (l Loader) Files(ctx context.Context, paths ...string) (*shape.Shape, error
 
 // file returns the shape of a schema, or sends a sample to the inferrer.
 func (l Loader) file(ctx context.Context, path string, inferrer *infer.Inferrer, alone bool) (*shape.Shape, error) {
-	f, err := files.Open(ctx, path, l.Limits)
+	f, err := l.open(ctx, path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	kind, err := Detect(f)
+	kind, err := detect(f)
 	switch {
 	case err != nil:
 		return nil, err
@@ -131,9 +179,9 @@ func (l Loader) text(f *files.File) (string, error) {
 	return string(text), err
 }
 
-// Detect tells what a file is by its extension, or else by how it starts.
-func Detect(f *files.File) (Kind, error) {
-	switch filepath.Ext(strings.TrimSuffix(strings.ToLower(f.Name), ".gz")) {
+// detect tells what a file is by its extension, or else by how it starts.
+func detect(f *files.File) (Kind, error) {
+	switch extension(f.Name) {
 	case ".dtd":
 		return DTD, nil
 	case ".xsd":

@@ -1,0 +1,83 @@
+// Package probe looks at a source's data where its declarations do not settle the shape.
+package probe
+
+import (
+	"context"
+
+	"github.com/xylem-mediator/xylem/internal/cast"
+	"github.com/xylem-mediator/xylem/internal/shape"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/wrappers"
+)
+
+// streamer is a session that can send its documents without building them.
+type streamer interface {
+	Stream(ctx context.Context, w xdm.Writer) error
+}
+
+// Send writes the whole of a free-form document, or of each one in a collection, to w.
+func Send(ctx context.Context, session wrappers.Session, document *wrappers.Document, w xdm.Writer) error {
+	if s, ok := session.(streamer); ok {
+		return s.Stream(ctx, w)
+	}
+	return each(ctx, session, &wrappers.Request{From: []*wrappers.Binding{{Document: document, Name: "d"}}}, func(item xdm.Item) {
+		item.(*xdm.Node).Send(w)
+	})
+}
+
+// Cells widens the new shape of a table wherever a cell is not of its column's declared type, as SQLite allows.
+func Cells(ctx context.Context, session wrappers.Session, document *wrappers.Document, table *shape.Shape, warn func(*xdm.Error)) error {
+	leaves := table.Roots[0].Children()[0].Children()
+	request := &wrappers.Request{From: []*wrappers.Binding{{Document: document, Name: "t"}}}
+	var typed []int
+	for i, leaf := range leaves {
+		if !leaf.Text.AnyText() {
+			typed, request.Select = append(typed, i), append(request.Select, wrappers.Field{Of: request.From[0], Column: i})
+		}
+	}
+	if len(typed) == 0 {
+		return nil
+	}
+	return each(ctx, session, request, func(item xdm.Item) {
+		for i, cell := range item.(*xdm.Row).Cells {
+			switch column, value := document.Columns[typed[i]], leaves[typed[i]].Text; {
+			case cell.Null || value.AnyText() || fits(cell.Text, column.Type):
+			case cell.Text == "":
+				value.OrEmpty = true
+			default:
+				warn(xdm.Errorf("", "the column %q of %s is declared as %s but holds %s, so it is described as text",
+					column.Name, document.Name, value.Type, xdm.Quote(cell.Text)))
+				*value = shape.Value{Column: column.Name}
+			}
+		}
+	})
+}
+
+// fits reports whether validators take a text for a type. They are stricter than a cast on long numbers and on space.
+func fits(text string, t xdm.Type) bool {
+	name := shape.ValueOfType(t).Type
+	if found := shape.TypeOf(text); found != "" && shape.CommonType(found, name) == name {
+		return true
+	}
+	_, err := cast.To(xdm.Untyped(text), t, nil)
+	return err == nil && t != xdm.TypeDate && text != "+INF" && (len(text) <= 20 || !t.IsNumeric() || t == xdm.TypeDouble)
+}
+
+func each(ctx context.Context, session wrappers.Session, request *wrappers.Request, visit func(xdm.Item)) error {
+	statement, err := session.Translate(ctx, request)
+	if err != nil {
+		return err
+	}
+	cursor, err := statement.Open(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer cursor.Close()
+	for {
+		item, err := cursor.Next()
+		if item == nil || err != nil {
+			return err
+		}
+		visit(item)
+	}
+}
