@@ -3,9 +3,6 @@ package cast
 
 import (
 	"math"
-	"math/big"
-
-	"github.com/cockroachdb/apd/v3"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -151,23 +148,9 @@ func convertNumber(number xdm.Atomic, target xdm.Type) (xdm.Atomic, error) {
 		return restrictInteger(number, target)
 	}
 	if target == xdm.TypeDecimal {
-		return xdm.NewDecimal(xdm.Exact(number)), nil
+		return xdm.Decimal{Number: xdm.Exact(number)}, nil
 	}
-	return restrictInteger(truncate(xdm.Exact(number)), target)
-}
-
-func truncate(d *apd.Decimal) xdm.Atomic {
-	n := d.Coeff.MathBigInt()
-	scale := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(max(d.Exponent, -d.Exponent))), nil)
-	if d.Exponent < 0 {
-		n.Quo(n, scale)
-	} else {
-		n.Mul(n, scale)
-	}
-	if d.Negative {
-		n.Neg(n)
-	}
-	return xdm.NewInteger(n)
+	return restrictInteger(xdm.NewInteger(xdm.Exact(number).Whole()), target)
 }
 
 func convertDuration(d xdm.Duration, target xdm.Type) xdm.Duration {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/decimal"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -53,7 +54,7 @@ func parseNumber(text string, target xdm.Type) (xdm.Atomic, error) {
 	case xdm.TypeDecimal:
 		whole, fraction, _ := strings.Cut(unsigned(text), ".")
 		if len(whole)+len(fraction) > 0 && allDigits(whole) && allDigits(fraction) {
-			return xdm.NewDecimal(xdm.Exact(xdm.ParseNumber(text))), nil
+			return xdm.Decimal{Number: decimal.Parse(text)}, nil
 		}
 	default:
 		if digits := unsigned(text); digits != "" && allDigits(digits) {

@@ -38,7 +38,7 @@ func hoursOf(v xdm.DateTime) xdm.Item   { return xdm.Integer(v.Clock.Hour()) }
 func minutesOf(v xdm.DateTime) xdm.Item { return xdm.Integer(v.Clock.Minute()) }
 
 func secondsOf(v xdm.DateTime) xdm.Item {
-	return operator.Seconds(int64(v.Clock.Second()), v.Clock.Nanosecond())
+	return xdm.Decimal{Number: operator.Seconds(int64(v.Clock.Second()), v.Clock.Nanosecond())}
 }
 
 func timezoneOf(v xdm.DateTime) xdm.Item {

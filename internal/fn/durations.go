@@ -21,4 +21,6 @@ func durationMonths(d xdm.Duration) xdm.Item  { return xdm.Integer(d.Months % 12
 func durationDays(d xdm.Duration) xdm.Item    { return xdm.Integer(d.Seconds / 86400) }
 func durationHours(d xdm.Duration) xdm.Item   { return xdm.Integer(d.Seconds / 3600 % 24) }
 func durationMinutes(d xdm.Duration) xdm.Item { return xdm.Integer(d.Seconds / 60 % 60) }
-func durationSeconds(d xdm.Duration) xdm.Item { return operator.Seconds(d.Seconds%60, int(d.Nanos)) }
+func durationSeconds(d xdm.Duration) xdm.Item {
+	return xdm.Decimal{Number: operator.Seconds(d.Seconds%60, int(d.Nanos))}
+}

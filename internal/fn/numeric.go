@@ -2,11 +2,9 @@ package fn
 
 import (
 	"math"
-	"math/big"
-
-	"github.com/cockroachdb/apd/v3"
 
 	"github.com/xylem-mediator/xylem/internal/cast"
+	"github.com/xylem-mediator/xylem/internal/decimal"
 	"github.com/xylem-mediator/xylem/internal/operator"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -14,10 +12,10 @@ import (
 func numericFunctions() []entry {
 	return []entry{
 		{"abs(numeric?) numeric?", abs, plain},
-		{"ceiling(numeric?) numeric?", rounding(towardCeiling), plain},
-		{"floor(numeric?) numeric?", rounding(towardFloor), plain},
-		{"round(numeric?, [integer]) numeric?", rounding(halfToCeiling), plain},
-		{"round-half-to-even(numeric?, [integer]) numeric?", rounding(halfToEven), plain},
+		{"ceiling(numeric?) numeric?", rounding(decimal.Ceiling), plain},
+		{"floor(numeric?) numeric?", rounding(decimal.Floor), plain},
+		{"round(numeric?, [integer]) numeric?", rounding(decimal.HalfCeiling), plain},
+		{"round-half-to-even(numeric?, [integer]) numeric?", rounding(decimal.HalfEven), plain},
 		{"number([anyAtomicType?]) double", number, defaultsToFocus},
 		{"random-number-generator([anyAtomicType?]) map(string, item())", randomNumberGenerator, plain},
 	}
@@ -40,83 +38,54 @@ func number(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	return single(xdm.Double(math.NaN()))
 }
 
-type roundingMode uint8
-
-const (
-	towardCeiling roundingMode = iota
-	towardFloor
-	halfToCeiling
-	halfToEven
-)
-
-func rounding(mode roundingMode) implementation {
+func rounding(mode decimal.Rounding) implementation {
 	return func(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 		if len(args[0]) == 0 {
 			return nil, nil
 		}
-		var places int64
+		places := 0
 		if len(args) > 1 {
-			places = integerOf(args[1])
+			places = int(integerOf(args[1]))
 		}
-		return singleOrError(mode.round(xdm.Base(atomicOf(args[0])), places))
+		return singleOrError(round(xdm.Base(atomicOf(args[0])), places, mode))
 	}
 }
 
 // round keeps the type of the number, and the sign of a floating-point zero.
-func (mode roundingMode) round(value xdm.Atomic, places int64) (xdm.Atomic, error) {
+func round(value xdm.Atomic, places int, mode decimal.Rounding) (xdm.Atomic, error) {
 	kind := value.Type()
 	if kind == xdm.TypeInteger && places >= 0 {
 		return value, nil
 	}
 	if kind == xdm.TypeInteger || kind == xdm.TypeDecimal {
-		return cast.To(mode.exact(xdm.Exact(value), places), kind, nil)
+		return cast.To(xdm.Decimal{Number: xdm.Exact(value).Round(places, mode)}, kind, nil)
 	}
 	f := xdm.Float64(value)
-	switch {
-	case math.IsNaN(f) || math.IsInf(f, 0):
-		return value, nil
-	case places == 0:
-		return cast.To(xdm.Double(mode.whole(f)), kind, nil)
+	if kind == xdm.TypeFloat {
+		return xdm.Float(roundFloat(f, 32, places, mode)), nil
 	}
-	rounded := mode.exact(xdm.Exact(value), places)
-	if xdm.Sign(rounded) == 0 {
-		return cast.To(xdm.Double(math.Copysign(0, f)), kind, nil)
-	}
-	return cast.To(rounded, kind, nil)
+	return xdm.Double(roundFloat(f, 64, places, mode)), nil
 }
 
-func (mode roundingMode) whole(f float64) float64 {
-	switch mode {
-	case towardCeiling:
-		return math.Ceil(f)
-	case towardFloor:
-		return math.Floor(f)
-	case halfToEven:
-		return math.RoundToEven(f)
-	default:
-		if f-math.Floor(f) >= 0.5 {
-			return math.Ceil(f)
+func roundFloat(f float64, bits, places int, mode decimal.Rounding) float64 {
+	if places == 0 || math.IsNaN(f) || math.IsInf(f, 0) {
+		return roundToWhole(f, mode)
+	}
+	// Away from a tie, the error of scaling cannot change which whole number is nearest.
+	if unit := math.Pow10(places); bits == 64 && places > 0 && places <= 22 && math.Abs(f*unit) < 1e9 {
+		if whole := roundToWhole(f*unit, mode); math.Abs(whole-f*unit) < 0.499 {
+			return whole / unit
 		}
-		return math.Floor(f)
 	}
+	return math.Copysign(decimal.FromFloat(f).Round(places, mode).Float(bits), f)
 }
 
-func (mode roundingMode) exact(d *apd.Decimal, places int64) xdm.Decimal {
-	if places >= -int64(d.Exponent) {
-		return xdm.NewDecimal(d)
+func roundToWhole(f float64, mode decimal.Rounding) float64 {
+	switch {
+	case mode == decimal.HalfEven:
+		return math.RoundToEven(f)
+	case mode == decimal.Ceiling, mode == decimal.HalfCeiling && f-math.Floor(f) >= 0.5:
+		return math.Ceil(f)
 	}
-	// Any place further left than this gives zero as well.
-	places = max(places, min(0, -(d.NumDigits()+int64(d.Exponent)+1)))
-	unit := new(big.Int).Exp(big.NewInt(10), big.NewInt(-places-int64(d.Exponent)), nil)
-	n := d.Coeff.MathBigInt()
-	if d.Negative {
-		n.Neg(n)
-	}
-	floor, rest := n.DivMod(n, unit, new(big.Int))
-	half := rest.Lsh(rest, 1).Cmp(unit)
-	if mode == towardCeiling && rest.Sign() > 0 || mode == halfToCeiling && half >= 0 ||
-		mode == halfToEven && (half > 0 || half == 0 && floor.Bit(0) == 1) {
-		floor.Add(floor, big.NewInt(1))
-	}
-	return xdm.NewDecimal(apd.NewWithBigInt(new(apd.BigInt).SetMathBigInt(floor), int32(-places)))
+	return math.Floor(f)
 }

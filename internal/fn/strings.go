@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/xylem-mediator/xylem/internal/decimal"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -116,9 +117,9 @@ func optionalString(args []xdm.Sequence, index int, absent string) string {
 // Window gives the offsets, from 0 and within size, that the start and length of fn:substring or
 // fn:subsequence select. Bounds holds the start, then the length if there is one.
 func Window(size int, bounds ...float64) (from, to int) {
-	start, end := halfToCeiling.whole(bounds[0]), math.Inf(1)
+	start, end := roundToWhole(bounds[0], decimal.HalfCeiling), math.Inf(1)
 	if len(bounds) > 1 {
-		end = start + halfToCeiling.whole(bounds[1])
+		end = start + roundToWhole(bounds[1], decimal.HalfCeiling)
 	}
 	if !(start < end) {
 		return 0, 0

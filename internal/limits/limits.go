@@ -56,7 +56,7 @@ func (e *Exceeded) Error() string {
 // SelectorParts bounds the steps and operands of one selector. It is not settable.
 const SelectorParts = 1000
 
-// NumberBits bounds the product of two integers, as one longer multiplication could not be interrupted.
+// NumberBits bounds the operands of a product or quotient, as a longer operation could not be interrupted.
 const NumberBits = 1 << 24
 
 // Arity bounds the number of arguments of a function that takes any number, as in concat#1000.

@@ -2,12 +2,11 @@ package operator
 
 import (
 	"math"
-	"math/big"
 	"slices"
-
-	"github.com/cockroachdb/apd/v3"
+	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/cast"
+	"github.com/xylem-mediator/xylem/internal/decimal"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -40,8 +39,8 @@ type rank uint8
 
 const (
 	smallInteger rank = iota
-	bigInteger
-	decimal
+	// exact is the rank of decimals and of integers beyond 64 bits.
+	exact
 	float
 	double
 	notNumeric
@@ -53,10 +52,8 @@ func rankOf(value xdm.Atomic) rank {
 		return smallInteger
 	case xdm.Double:
 		return double
-	case xdm.Decimal:
-		return decimal
-	case xdm.BigInteger:
-		return bigInteger
+	case xdm.Decimal, xdm.BigInteger:
+		return exact
 	case xdm.Float:
 		return float
 	}
@@ -79,11 +76,9 @@ func (op Arithmetic) Apply(a, b xdm.Atomic, zone int) (xdm.Atomic, error) {
 		if result, ok := op.OnInt64(int64(a.(xdm.Integer)), int64(b.(xdm.Integer))); ok {
 			return xdm.Integer(result), nil
 		}
-		return op.onIntegers(a, b)
-	case bigInteger:
-		return op.onIntegers(a, b)
-	case decimal:
-		return op.onDecimals(a, b)
+		return op.onExact(a, b)
+	case exact:
+		return op.onExact(a, b)
 	case float:
 		// A double is wide enough that rounding twice gives the same float as rounding once.
 		x, y := float64(xdm.Float32(a)), float64(xdm.Float32(b))
@@ -161,8 +156,6 @@ func (op Arithmetic) OnFloat64(a, b float64) float64 {
 
 func divisionByZero() error { return xdm.Errorf("FOAR0001", "division by zero") }
 
-func tooManyDigits() error { return xdm.Errorf("FOAR0002", "the result has too many digits") }
-
 func wholeQuotient(a, b, quotient float64) (xdm.Atomic, error) {
 	switch {
 	case b == 0:
@@ -173,107 +166,48 @@ func wholeQuotient(a, b, quotient float64) (xdm.Atomic, error) {
 	return cast.To(xdm.Double(quotient), xdm.TypeInteger, nil)
 }
 
-func (op Arithmetic) onIntegers(a, b xdm.Atomic) (xdm.Atomic, error) {
-	if op == Divide {
-		return op.onDecimals(a, b)
-	}
-	x, y, result := xdm.BigInt(a), xdm.BigInt(b), new(big.Int)
-	switch {
-	case op == Add:
-		result.Add(x, y)
-	case op == Subtract:
-		result.Sub(x, y)
-	case op == Multiply && x.BitLen()+y.BitLen() > limits.NumberBits:
-		return nil, tooManyDigits()
-	case op == Multiply:
-		result.Mul(x, y)
-	case y.Sign() == 0:
-		return nil, divisionByZero()
-	case op == IntegerDivide:
-		result.Quo(x, y)
-	default:
-		result.Rem(x, y)
-	}
-	return xdm.NewInteger(result), nil
-}
-
-func (op Arithmetic) onDecimals(left, right xdm.Atomic) (xdm.Atomic, error) {
-	a, b, result := xdm.Exact(left), xdm.Exact(right), new(apd.Decimal)
-	var err error
-	switch {
-	case op == Add:
-		_, err = apd.BaseContext.Add(result, a, b)
-	case op == Subtract:
-		_, err = apd.BaseContext.Sub(result, a, b)
-	case op == Multiply:
-		_, err = apd.BaseContext.Mul(result, a, b)
-		result.Reduce(result)
-	case b.IsZero():
-		return nil, divisionByZero()
-	case op == Divide:
-		result = divideDecimals(withoutZeros(left), withoutZeros(right), numberQuotientPlaces)
-	case op == IntegerDivide:
-		x, y := aligned(a, b, 0)
-		return signedInteger(x.Quo(x, y), a.Negative != b.Negative), nil
-	default:
-		x, y := aligned(a, b, 0)
-		result.Coeff.Rem(x, y)
-		result.Negative, result.Exponent = a.Negative, min(a.Exponent, b.Exponent)
-	}
-	if err != nil {
-		return nil, tooManyDigits()
-	}
-	return xdm.NewDecimal(result), nil
-}
-
-func signedInteger(magnitude *apd.BigInt, negative bool) xdm.Atomic {
-	if negative {
-		magnitude.Neg(magnitude)
-	}
-	return xdm.NewInteger(magnitude.MathBigInt())
-}
-
-// aligned returns two whole numbers whose ratio is |a / b| times 10 to the given power.
-func aligned(a, b *apd.Decimal, power int32) (x, y *apd.BigInt) {
-	shift := a.Exponent - b.Exponent + power
-	return timesPowerOfTen(&a.Coeff, max(shift, 0)), timesPowerOfTen(&b.Coeff, max(-shift, 0))
-}
-
-func timesPowerOfTen(n *apd.BigInt, power int32) *apd.BigInt {
-	scale := apd.NewBigInt(int64(math.Pow10(int(min(power, 18)))))
-	if power > 18 {
-		scale.Exp(apd.NewBigInt(10), apd.NewBigInt(int64(power)), nil)
-	}
-	return scale.Mul(scale, n)
-}
-
 // The decimal places of a quotient. The standard leaves them open; these are Saxon's, so that answers agree.
 const (
 	numberQuotientPlaces   = 18
 	durationQuotientPlaces = 20
 )
 
-// withoutZeros drops the trailing zeros of any number but a small integer.
-func withoutZeros(number xdm.Atomic) *apd.Decimal {
-	d := xdm.Exact(number)
-	if rankOf(number) != smallInteger {
-		d, _ = new(apd.Decimal).Reduce(d)
+func (op Arithmetic) onExact(a, b xdm.Atomic) (xdm.Atomic, error) {
+	x, y := xdm.Exact(a), xdm.Exact(b)
+	var result decimal.Number
+	switch {
+	case op == Add:
+		result = x.Add(y)
+	case op == Subtract:
+		result = x.Sub(y)
+	case x.Bits()+y.Bits() > limits.NumberBits:
+		return nil, xdm.Errorf("FOAR0002", "the operands of %q have too many digits", op)
+	case op == Multiply:
+		result = x.Mul(y)
+	case y.Sign() == 0:
+		return nil, divisionByZero()
+	case op == Divide:
+		places := numberQuotientPlaces + max(0, lastPlace(a)-lastPlace(b))
+		return xdm.Decimal{Number: x.Quo(y, places, decimal.HalfTowardZero)}, nil
+	case op == IntegerDivide:
+		return xdm.NewInteger(x.Quo(y, 0, decimal.TowardZero).Whole()), nil
+	default:
+		result = x.Sub(x.Quo(y, 0, decimal.TowardZero).Mul(y))
 	}
-	return d
+	if a.Type() == xdm.TypeInteger && b.Type() == xdm.TypeInteger {
+		return xdm.NewInteger(result.Whole()), nil
+	}
+	return xdm.Decimal{Number: result}, nil
 }
 
-// divideDecimals keeps more places where the dividend has more than the divisor, and rounds half down.
-func divideDecimals(a, b *apd.Decimal, places int32) *apd.Decimal {
-	places += max(0, b.Exponent-a.Exponent)
-	x, y := aligned(a, b, places)
-	result := &apd.Decimal{Negative: a.Negative != b.Negative, Exponent: -places}
-	var remainder apd.BigInt
-	result.Coeff.QuoRem(x, y, &remainder)
-	if remainder.Lsh(&remainder, 1).Cmp(y) > 0 {
-		result.Coeff.Add(&result.Coeff, apd.NewBigInt(1))
+// lastPlace is the place of the last digit other than 0: 2 for 0.25, -2 for 300.0. It is 0 for a small integer.
+func lastPlace(number xdm.Atomic) int {
+	d := xdm.Exact(number)
+	if d.Scale() > 0 || d.Sign() == 0 || rankOf(number) == smallInteger {
+		return d.Scale()
 	}
-	result.Reduce(result)
-	return result
+	digits := d.String()
+	return len(strings.TrimRight(digits, "0")) - len(digits)
 }
 
 // Unary applies a leading minus or plus. An untyped value counts as a double.

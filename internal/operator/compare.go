@@ -211,7 +211,7 @@ func compareNumbers(a, b xdm.Atomic) (int, comparability) {
 	switch max(rankOf(a), rankOf(b)) {
 	case smallInteger:
 		return cmp.Compare(a.(xdm.Integer), b.(xdm.Integer)), ordered
-	case bigInteger, decimal:
+	case exact:
 		return xdm.Exact(a).Cmp(xdm.Exact(b)), ordered
 	case float:
 		x, y = float64(xdm.Float32(a)), float64(xdm.Float32(b))

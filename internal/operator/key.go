@@ -65,7 +65,7 @@ func (n *Numbering) Number(value xdm.Atomic) (id int, isNew bool) {
 }
 
 func (n *Numbering) numberNumeric(number xdm.Atomic) (id int, isNew bool) {
-	own := max(rankOf(number), decimal) - decimal
+	own := max(rankOf(number), exact) - exact
 	for family := range rank(len(n.numbers)) {
 		if len(n.numbers[family]) == 0 {
 			continue
@@ -97,7 +97,7 @@ func (n *Numbering) index(from, to rank) map[xdm.Key]int {
 }
 
 func promotedKey(number xdm.Atomic, family rank) xdm.Key {
-	switch family + decimal {
+	switch family + exact {
 	case float:
 		return xdm.KeyOf(xdm.Float(xdm.Float32(number)))
 	case double:

@@ -2,15 +2,12 @@ package operator
 
 import (
 	"math"
-	"math/big"
+	"strconv"
 	"time"
 
-	"github.com/cockroachdb/apd/v3"
-
+	"github.com/xylem-mediator/xylem/internal/decimal"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
-
-const nanosPerSecond = 1_000_000_000
 
 // onTemporal does arithmetic on dates, times and durations. It returns nothing if the types do not suit the operator.
 func (op Arithmetic) onTemporal(a, b xdm.Atomic, zone int) (xdm.Atomic, error) {
@@ -20,7 +17,7 @@ func (op Arithmetic) onTemporal(a, b xdm.Atomic, zone int) (xdm.Atomic, error) {
 	switch {
 	case isMoment(a) && op == Subtract && a.Type().Primitive() == b.Type().Primitive():
 		x, y := a.(xdm.DateTime).Instant(zone), b.(xdm.DateTime).Instant(zone)
-		return durationOf(xdm.TypeDayTimeDuration, nanos(x.Unix()-y.Unix(), int64(x.Nanosecond()-y.Nanosecond())))
+		return durationOf(xdm.TypeDayTimeDuration, Seconds(x.Unix()-y.Unix(), x.Nanosecond()-y.Nanosecond()))
 	case isMoment(a) && isSpan(b) && op == Add:
 		return shift(a.(xdm.DateTime), b.(xdm.Duration))
 	case isMoment(a) && isSpan(b) && op == Subtract:
@@ -43,54 +40,55 @@ func isSpan(value xdm.Atomic) bool {
 	return value.Type() == xdm.TypeYearMonthDuration || value.Type() == xdm.TypeDayTimeDuration
 }
 
-func nanos(seconds, fraction int64) *big.Int {
-	n := big.NewInt(seconds)
-	return n.Mul(n, big.NewInt(nanosPerSecond)).Add(n, big.NewInt(fraction))
+// Seconds adds whole seconds and nanoseconds.
+func Seconds(seconds int64, nanoseconds int) decimal.Number {
+	return decimal.New(seconds, 0).Add(decimal.New(int64(nanoseconds), 9))
 }
 
-// units measures a span in months or in nanoseconds.
-func units(d xdm.Duration) *big.Int {
+// lengthOf measures a span in months or in seconds.
+func lengthOf(d xdm.Duration) decimal.Number {
 	if d.Kind == xdm.TypeYearMonthDuration {
-		return big.NewInt(d.Months)
+		return decimal.New(d.Months, 0)
 	}
-	return nanos(d.Seconds, int64(d.Nanos))
+	return Seconds(d.Seconds, int(d.Nanos))
 }
 
-// durationOf is the inverse of units. It uses up n.
-func durationOf(kind xdm.Type, n *big.Int) (xdm.Atomic, error) {
-	fraction := new(big.Int)
-	if kind == xdm.TypeDayTimeDuration {
-		n.QuoRem(n, big.NewInt(nanosPerSecond), fraction)
+// durationOf is the inverse of lengthOf. It rounds months as fn:round does, and drops parts of a nanosecond.
+func durationOf(kind xdm.Type, length decimal.Number) (xdm.Atomic, error) {
+	if kind == xdm.TypeYearMonthDuration {
+		length = length.Round(0, decimal.HalfCeiling)
 	}
-	switch {
-	case n.BitLen() > 63:
+	switch whole := length.Whole(); {
+	case whole.BitLen() > 63:
 		return nil, durationOverflow()
 	case kind == xdm.TypeYearMonthDuration:
-		return xdm.Duration{Kind: kind, Months: n.Int64()}, nil
+		return xdm.Duration{Kind: kind, Months: whole.Int64()}, nil
+	default:
+		nanos := length.Sub(decimal.NewBig(whole, 0)).Mul(decimal.New(1e9, 0)).Whole()
+		return xdm.Duration{Kind: kind, Seconds: whole.Int64(), Nanos: int32(nanos.Int64())}, nil
 	}
-	return xdm.Duration{Kind: kind, Seconds: n.Int64(), Nanos: int32(fraction.Int64())}, nil
 }
 
 func durationOverflow() error { return xdm.Errorf("FODT0002", "the resulting duration is too long") }
 
 func (op Arithmetic) onSpans(a, b xdm.Duration) (xdm.Atomic, error) {
-	x, y := units(a), units(b)
+	x, y := lengthOf(a), lengthOf(b)
 	switch op {
 	case Add:
-		return durationOf(a.Kind, x.Add(x, y))
+		return durationOf(a.Kind, x.Add(y))
 	case Subtract:
-		return durationOf(a.Kind, x.Sub(x, y))
+		return durationOf(a.Kind, x.Sub(y))
 	case Divide:
 		if y.Sign() == 0 {
 			return nil, divisionByZero()
 		}
-		return xdm.NewDecimal(divideDecimals(xdm.Exact(xdm.NewInteger(x)), xdm.Exact(xdm.NewInteger(y)), durationQuotientPlaces)), nil
+		return xdm.Decimal{Number: x.Quo(y, durationQuotientPlaces, decimal.HalfTowardZero)}, nil
 	default:
 		return nil, nil
 	}
 }
 
-// scale multiplies or divides a span by a number. It rounds months as fn:round does, and drops parts of a nanosecond.
+// scale multiplies or divides a span by a number.
 func (op Arithmetic) scale(d xdm.Duration, number float64) (xdm.Atomic, error) {
 	switch {
 	case math.IsNaN(number):
@@ -101,16 +99,11 @@ func (op Arithmetic) scale(d xdm.Duration, number float64) (xdm.Atomic, error) {
 		return xdm.Duration{Kind: d.Kind}, nil
 	}
 	// The shortest decimal form is what the user wrote: 2.1, not 2.100000000000000088.
-	factor, _ := new(big.Rat).SetString(xdm.Double(number).String())
+	factor := decimal.Parse(strconv.FormatFloat(number, 'f', -1, 64))
 	if op == Divide {
-		factor.Inv(factor)
+		return durationOf(d.Kind, lengthOf(d).Quo(factor, durationQuotientPlaces, decimal.HalfEven))
 	}
-	factor.Mul(factor, new(big.Rat).SetInt(units(d)))
-	if d.Kind == xdm.TypeDayTimeDuration {
-		return durationOf(d.Kind, new(big.Int).Quo(factor.Num(), factor.Denom()))
-	}
-	factor.Add(factor, big.NewRat(1, 2))
-	return durationOf(d.Kind, new(big.Int).Div(factor.Num(), factor.Denom()))
+	return durationOf(d.Kind, lengthOf(d).Mul(factor))
 }
 
 // shift adds a span to a moment. It returns nothing for months added to a time.
@@ -138,9 +131,4 @@ func addMonths(t time.Time, months int) time.Time {
 		return moved.AddDate(0, 0, -moved.Day())
 	}
 	return moved
-}
-
-// Seconds gives whole seconds and nanoseconds of the same sign as one xs:decimal.
-func Seconds(seconds int64, nanoseconds int) xdm.Decimal {
-	return xdm.NewDecimal(apd.NewWithBigInt(new(apd.BigInt).SetMathBigInt(nanos(seconds, int64(nanoseconds))), -9))
 }

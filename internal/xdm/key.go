@@ -50,8 +50,8 @@ func floatKey(f float64) Key {
 
 func exactKey(number Atomic) Key {
 	exact := Exact(number)
-	if n, err := exact.Int64(); err == nil {
-		return Key{family: TypeInteger, number: n}
+	if exact.Scale() == 0 && exact.Whole().IsInt64() {
+		return Key{family: TypeInteger, number: exact.Whole().Int64()}
 	}
 	if f := Float64(number); !math.IsInf(f, 0) && Exact(Double(f)).Cmp(exact) == 0 {
 		return floatKey(f)

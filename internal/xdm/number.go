@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cockroachdb/apd/v3"
+	"github.com/xylem-mediator/xylem/internal/decimal"
 )
 
 // The numeric types.
@@ -15,8 +15,8 @@ type (
 	Integer int64
 	// BigInteger is an xs:integer that does not. NewInteger makes one.
 	BigInteger struct{ value *big.Int }
-	// Decimal is an xs:decimal, exact at any length. NewDecimal makes one.
-	Decimal struct{ value *apd.Decimal }
+	// Decimal is an xs:decimal, exact at any length.
+	Decimal struct{ decimal.Number }
 	// Double is an xs:double.
 	Double float64
 	// Float is an xs:float.
@@ -33,17 +33,6 @@ func (v Integer) String() string    { return strconv.FormatInt(int64(v), 10) }
 func (v BigInteger) String() string { return v.value.String() }
 func (v Double) String() string     { return formatFloat(float64(v), 64) }
 func (v Float) String() string      { return formatFloat(float64(v), 32) }
-
-func (v Decimal) String() string {
-	if v.value.IsZero() {
-		return "0"
-	}
-	text := v.value.Text('f')
-	if v.value.Exponent < 0 {
-		return strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
-	}
-	return text
-}
 
 func formatFloat(f float64, bits int) string {
 	smallest := 1e-6
@@ -78,9 +67,6 @@ func NewInteger(n *big.Int) Atomic {
 	return BigInteger{n}
 }
 
-// NewDecimal wraps a finite d, which the caller must not change afterwards.
-func NewDecimal(d *apd.Decimal) Decimal { return Decimal{d} }
-
 // ParseNumber gives the value of a well-formed numeric literal, which may have a sign:
 // a double if it has an exponent, a decimal if it has a point, else an integer.
 func ParseNumber(literal string) Atomic {
@@ -88,24 +74,13 @@ func ParseNumber(literal string) Atomic {
 		f, _ := strconv.ParseFloat(literal, 64) // Out of range gives an infinity, as it should.
 		return Double(f)
 	}
-	whole, fraction, isDecimal := strings.Cut(literal, ".")
-	digits := whole + fraction
-	if n, err := strconv.ParseInt(digits, 10, 64); err == nil {
-		if isDecimal {
-			return Decimal{apd.New(n, -int32(len(fraction)))}
-		}
+	if strings.Contains(literal, ".") {
+		return Decimal{decimal.Parse(literal)}
+	}
+	if n, err := strconv.ParseInt(literal, 10, 64); err == nil {
 		return Integer(n)
 	}
-	n := new(big.Int)
-	n.SetString(digits, 10)
-	if isDecimal {
-		return Decimal{scaled(n, -int32(len(fraction)))}
-	}
-	return NewInteger(n)
-}
-
-func scaled(n *big.Int, exponent int32) *apd.Decimal {
-	return apd.NewWithBigInt(new(apd.BigInt).SetMathBigInt(n), exponent)
+	return NewInteger(decimal.Parse(literal).Whole())
 }
 
 // IsNumeric reports whether an item is a number.
@@ -147,17 +122,10 @@ func nearestFloat(number Atomic, bits int) float64 {
 			return float64(float32(v))
 		}
 		return float64(v)
-	case Decimal:
-		// Both operands are exact as doubles, so one division rounds correctly.
-		if d := v.value; bits == 64 && d.Exponent <= 0 && d.Exponent >= -22 && d.Coeff.BitLen() <= 53 {
-			return float64(d.Coeff.Int64()*int64(d.Sign())) / math.Pow10(int(-d.Exponent))
-		}
-	case BigInteger:
-	default:
-		return math.NaN()
+	case Decimal, BigInteger:
+		return Exact(v).Float(bits)
 	}
-	f, _ := strconv.ParseFloat(number.String(), bits) // Out of range gives an infinity, as it should.
-	return f
+	return math.NaN()
 }
 
 // BigInt is the value of an xs:integer. The caller must not change it.
@@ -181,27 +149,23 @@ func Int64(integer Atomic) int64 {
 	return math.MaxInt64
 }
 
-// Exact is the exact value of a finite number. The caller must not change it.
-func Exact(number Atomic) *apd.Decimal {
+// Exact is the exact value of a finite number.
+func Exact(number Atomic) decimal.Number {
 	switch v := Base(number).(type) {
 	case Decimal:
-		return v.value
+		return v.Number
 	case Integer:
-		return apd.New(int64(v), 0)
+		return decimal.New(int64(v), 0)
 	case BigInteger:
-		return scaled(v.value, 0)
+		return decimal.NewBig(v.value, 0)
 	}
-	// The denominator is 2^k, and n / 2^k is n * 5^k / 10^k.
-	ratio := new(big.Rat).SetFloat64(Float64(number))
-	k := int64(ratio.Denom().BitLen() - 1)
-	n := new(big.Int).Exp(big.NewInt(5), big.NewInt(k), nil)
-	return scaled(n.Mul(n, ratio.Num()), int32(-k))
+	return decimal.FromFloat(Float64(number))
 }
 
 // Sign is -1, 0 or 1 as a number is below, at or above zero. It is 0 for NaN.
 func Sign(number Atomic) int {
 	if v, ok := number.(Decimal); ok {
-		return v.value.Sign()
+		return v.Sign()
 	}
 	switch f := Float64(number); {
 	case f < 0:
