@@ -46,6 +46,9 @@ type Comparison struct {
 	// Unused holds the keys and ignored paths that select nothing in either document.
 	Unused []string
 
+	// Options are those that the documents were compared under.
+	Options Options
+
 	*matching
 	// steps and positions hold what Step and Position have worked out.
 	steps     map[*xdm.Node]string
@@ -59,7 +62,10 @@ func Compare(before, after *xdm.Node, options Options) (*Comparison, error) {
 		return nil, err
 	}
 	m.run()
-	c := &Comparison{matching: m, steps: map[*xdm.Node]string{}, positions: map[*xdm.Node]int{}, Unused: m.rules.unused(m.old, m.new)}
+	c := &Comparison{
+Options: options, matching: m, steps: map[*xdm.Node]string{}, positions: map[*xdm.Node]int{}, 
+Unused: m.rules.unused(m.old, m.new),
+}
 	c.collect(c.Root())
 	c.Warnings = append(c.keyWarnings(m.old, "old"), c.keyWarnings(m.new, "new")...)
 	return c, nil

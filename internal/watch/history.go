@@ -36,9 +36,6 @@ type Status struct {
 	Failure  string `json:"failure,omitempty"`
 	// PendingAlerts counts the deliveries that have not succeeded yet.
 	PendingAlerts int `json:"pendingAlerts"`
-
-	// Options are the keys and ignored paths of the last good run.
-	Options diff.Options `json:"-"`
 }
 
 // Status returns the zero Status for a watch that has not run.
@@ -46,12 +43,21 @@ func (h *History) Status(ctx context.Context) (Status, error) {
 	var s Status
 	err := h.query(ctx, func(rows *sql.Rows) error {
 		var checked int64
-		var options []byte
-		err := rows.Scan(&checked, &s.Failures, &s.Failure, &options, &s.PendingAlerts)
+		err := rows.Scan(&checked, &s.Failures, &s.Failure, &s.PendingAlerts)
 		s.Checked = time.Unix(checked, 0).UTC()
-		return errors.Join(err, json.Unmarshal(options, &s.Options))
-	}, `SELECT checked, failures, failure, options, (SELECT count(*) FROM alerts WHERE watch = ?1) FROM watches WHERE name = ?1`)
+		return err
+	}, `SELECT checked, failures, failure, (SELECT count(*) FROM alerts WHERE watch = ?1) FROM watches WHERE name = ?1`)
 	return s, err
+}
+
+// Options returns the keys and ignored paths of the last good run.
+func (h *History) Options(ctx context.Context) (options diff.Options, err error) {
+	err = h.query(ctx, func(rows *sql.Rows) error {
+		var text []byte
+		err := rows.Scan(&text)
+		return errors.Join(err, json.Unmarshal(text, &options))
+	}, `SELECT options FROM watches WHERE name = ?`)
+	return options, err
 }
 
 // Versions lists the versions, oldest first.

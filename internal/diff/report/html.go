@@ -103,7 +103,11 @@ func (h *htmlWriter) rows(rows []Row) {
 		case len(row.Rows) == 0:
 			fmt.Fprintf(h, "<div class=\"fold\" style=\"--depth:%d\">%s</div>\n", depth, note)
 		default:
-			fmt.Fprintf(h, "<details><summary class=\"fold\" style=\"--depth:%d\">%s</summary>\n", depth, note)
+			side := ""
+			if len(row.Rows[0].Left) == 0 {
+				side = " right"
+			}
+			fmt.Fprintf(h, "<details><summary class=\"fold%s\" style=\"--depth:%d\">%s</summary>\n", side, depth, note)
 			h.rows(row.Rows)
 			fmt.Fprint(h, "</details>\n")
 		}

@@ -53,8 +53,9 @@ const (
 	// foldNodes is the most that one fold of unchanged nodes includes, and allFoldNodes the most that all do.
 	foldNodes    = 3_000
 	allFoldNodes = 40_000
-	// openRows is how much of an added, removed or moved subtree is shown before the rest is folded.
-	openRows = 12
+	// openRows is how much of an added or removed subtree is shown before the rest is folded.
+	openRows      = 12
+	openMovedRows = 3
 )
 
 type layout struct {
@@ -118,13 +119,21 @@ func (l *layout) unchanged(rows []Row, run []diff.Pair, depth int) []Row {
 		nodes += p.New.End() - p.New.Index()
 	}
 	fold := Row{State: Fold, Depth: depth, Note: describeRun(run)}
-	if nodes <= min(foldNodes, l.budget) {
-		l.budget -= nodes
+	if l.affords(nodes) {
 		for _, p := range run {
 			fold.Rows = subtreeRows(fold.Rows, p.New, Row{State: Same, Depth: depth})
 		}
 	}
 	return append(rows, fold)
+}
+
+// affords takes room for so many unchanged nodes, if there is any.
+func (l *layout) affords(nodes int) bool {
+	if nodes > min(foldNodes, l.budget) {
+		return false
+	}
+	l.budget -= nodes
+	return true
 }
 
 // describeRun names what a fold holds, as in "unchanged: Journal, 12 Author".
@@ -154,15 +163,18 @@ func (l *layout) pair(rows []Row, p, parent diff.Pair, depth int) []Row {
 	case diff.Kept:
 		return l.both(rows, p, depth)
 	case diff.MovedOut:
-		return append(rows, Row{State: Moved, Depth: depth, Left: firstLine(p.Old), Note: "moved to " + l.place(p.New, p.Old)})
+		return append(rows, Row{State: Moved, Depth: depth, Left: firstLine(p.Old), Note: l.c.Step(p.Old) + " moved to " + l.place(p.New, p.Old)})
 	case diff.MovedIn, diff.Copied:
-		if p.Same {
-			rows = foldTail(subtreeRows(rows, p.New, Row{State: Moved, Depth: depth}), first+1)
-		} else {
+		switch style := (Row{State: Moved, Depth: depth}); {
+		case !p.Same:
 			rows = l.both(rows, p, depth)
 			rows[first].State = Moved
+		case l.affords(p.New.End() - p.New.Index()):
+			rows = foldTail(subtreeRows(rows, p.New, style), first+openMovedRows)
+		default:
+			rows = append(rows, styled(style, p.New, firstLine(p.New)))
 		}
-		rows[first].Note = "moved from " + l.place(p.Old, p.New)
+		rows[first].Note = l.c.Step(p.New) + " moved from " + l.place(p.Old, p.New)
 		if p.State == diff.Copied {
 			rows[first].Note = "copy of " + l.c.Path(p.Old)
 		}

@@ -20,8 +20,9 @@ const (
 	shortValue = 60
 	// surroundings is how much unchanged text is kept on each side of a changed word.
 	surroundings = 80
-	// outlineLength is how much of an added or removed element is shown.
-	outlineLength = 400
+	// outlineLength is how much of an added or removed element is shown, and outlineValue of one value in it.
+	outlineLength = 320
+	outlineValue  = 160
 )
 
 // The colours of a terminal.
@@ -189,8 +190,8 @@ func outline(root *xdm.Node) string {
 }
 
 func clip(text string) string {
-	if characters := []rune(text); len(characters) > outlineLength {
-		return string(characters[:outlineLength]) + "…"
+	if characters := []rune(text); len(characters) > outlineValue {
+		return string(characters[:outlineValue]) + "…"
 	}
 	return text
 }
