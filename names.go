@@ -32,7 +32,8 @@ type listed struct {
 	err       error
 }
 
-// Resolve implements viewtree.Names. In turn it tries the name as a view, as SOURCE/DOCUMENT, as any source's
+// Resolve implements viewtree.Names. In turn it tries the name as a watch's version, as a view,
+// as SOURCE/DOCUMENT, as any source's
 // document, and as a file. An exact match goes before one that ignores case.
 func (r *run) Resolve(name, base string, collection bool) (*viewtree.Target, error) {
 	if name == contextName {
@@ -40,6 +41,9 @@ func (r *run) Resolve(name, base string, collection bool) (*viewtree.Target, err
 	}
 	if name == "" {
 		return nil, xdm.Errorf("FODC0002", "the name of the document or collection is empty")
+	}
+	if target, err := r.resolveVersion(name, base); target != nil || err != nil {
+		return target, err
 	}
 	views, err := r.viewFiles()
 	if err != nil {

@@ -65,6 +65,9 @@ func Open(config Config) (_ *Mediator, err error) {
 	if m.views, err = newViewSet(m); err != nil {
 		return nil, err
 	}
+	if err := m.checkWatches(); err != nil {
+		return nil, err
+	}
 	if err := m.makeSources(); err != nil {
 		return nil, errors.Join(err, m.Close())
 	}

@@ -39,6 +39,11 @@ func chapters() []chapter {
 			d.show("queries/samples.xq")
 			d.xylem("query", "-f", "queries/samples.xq", "--format", "csv")
 		}},
+		{"A watch keeps the view's versions, and tells what changed when a row does", func(d *demo) {
+			d.xylem("watch", "PatientGel", "--once")
+			d.sql("UPDATE Gelspots SET quantity = 650 WHERE id = 1002")
+			d.xylem("watch", "PatientGel", "--once")
+		}},
 	}
 }
 
@@ -110,6 +115,12 @@ func (d *demo) show(path string) {
 		var content []byte
 		content, d.err = os.ReadFile(path)
 		d.printf("$ cat %s\n%s\n", path, content)
+	}
+}
+
+func (d *demo) sql(statement string) {
+	if d.printf("$ sqlite3 %s '%s'\n\n", example.Database, statement); d.err == nil {
+		d.err = example.Exec(d.ctx, ".", statement)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strconv"
 	"strings"
 	"time"
 
@@ -135,17 +134,7 @@ func (a *assignments) registerLimits(cmd *cobra.Command) {
 // seconds is a duration flag that also takes a bare number of seconds.
 type seconds time.Duration
 
-func (s *seconds) Set(text string) error {
-	if _, err := strconv.ParseFloat(text, 64); err == nil {
-		text += "s"
-	}
-	duration, err := time.ParseDuration(text)
-	if err != nil || duration < 0 {
-		return errors.New("expected a time such as 30s or 5m")
-	}
-	*s = seconds(duration)
-	return nil
-}
+func (s *seconds) Set(text string) error { return (*limits.Duration)(s).UnmarshalText([]byte(text)) }
 
 func (s *seconds) String() string {
 	if *s == 0 {

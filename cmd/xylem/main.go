@@ -43,6 +43,10 @@ func (a *app) commands() []*cobra.Command {
 		a.queryCommand(),
 		a.explainCommand(),
 		a.listCommand(),
+		a.diffCommand(),
+		a.patchCommand(),
+		a.watchCommand(),
+		a.historyCommand(),
 		a.schemaCommand(),
 		a.xsltCommand(),
 	}

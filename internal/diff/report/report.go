@@ -58,7 +58,7 @@ func Summarize(c *diff.Comparison) Summary {
 // Total is the number of changes.
 func (s Summary) Total() int { return s.Insert + s.Delete + s.Update + s.Move + s.Copy }
 
-// String is the summary line, as in "3 changes: 1 added, 2 changed".
+// String is the summary line, as in "3 changes: 1 added, 2 updated".
 func (s Summary) String() string {
 	if s.Total() == 0 {
 		return "no changes"
@@ -84,7 +84,7 @@ func verb(kind script.Kind) string {
 	case script.Copy:
 		return "copied"
 	}
-	return "changed"
+	return "updated"
 }
 
 func plural(count int, noun string) string {
