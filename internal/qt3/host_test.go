@@ -52,22 +52,17 @@ func (h *host) locate(uri string) (path, encoding string) {
 	for _, c := range e.Collections {
 		declared = append(declared, c.Sources...)
 	}
-	for _, f := range declared {
-		if h.uriOf(f) == uri {
-			return beside(e.path, f.File), f.Encoding
-		}
+	if i := slices.IndexFunc(declared, func(f file) bool { return h.uriOf(f) == uri }); i >= 0 {
+		path, encoding = beside(e.path, declared[i].File), declared[i].Encoding
+	} else if strings.HasPrefix(uri, fileURI(h.root)) {
+		path = strings.TrimPrefix(uri, "file://")
 	}
-	if !strings.HasPrefix(uri, fileURI(h.root)) {
-		if strings.HasPrefix(uri, "http") {
-			h.lacked = needsNetwork
-		}
-		return "", ""
-	}
-	path = strings.TrimPrefix(uri, "file://")
-	if _, err := os.Stat(path); err != nil {
+	if _, err := os.Stat(path); err != nil && path != "" {
 		h.lacked = needsFile
+	} else if err != nil && strings.HasPrefix(uri, "http") {
+		h.lacked = needsNetwork
 	}
-	return path, ""
+	return path, encoding
 }
 
 // documents holds a func() (*xdm.Node, error) for each path and URI, since many cases share a document.

@@ -50,15 +50,12 @@ func (c *testCase) exclusion() string {
 	return ""
 }
 
-// files lists the files that the case declares.
+// files lists the files without which the case cannot start or be checked.
 func (c *testCase) files() (paths []string) {
-	e := c.Env
-	declared := slices.Concat(e.Sources, e.Resources)
-	for _, collection := range e.Collections {
-		declared = append(declared, collection.Sources...)
-	}
-	for _, f := range declared {
-		paths = append(paths, beside(e.path, f.File))
+	for _, f := range c.Env.Sources {
+		if f.Role != "" {
+			paths = append(paths, beside(c.Env.path, f.File))
+		}
 	}
 	for _, f := range c.Modules {
 		paths = append(paths, beside(c.path, f.File))

@@ -136,8 +136,8 @@ func (h *host) check() (report, excluded string) {
 	if ok {
 		return "", ""
 	}
-	// A case may read a resource that it does not declare. One that expects to find none has passed by now.
-	if h.lacked != "" && (hasCode(o.err, "FODC0002") || hasCode(o.err, "FOUT1170")) {
+	// A case that expects to find no resource has passed by now, and one that expects a static error needs none.
+	if h.lacked != "" && !strings.HasPrefix(h.Result.Parts[0].Code, "XPST") && (hasCode(o.err, "FODC0002") || hasCode(o.err, "FOUT1170")) {
 		return "", h.lacked
 	}
 	report = fmt.Sprintf("query: %.*s\nwant:  %.*s\ngot:   %.*s", *width, strings.Join(strings.Fields(query), " "), *width, h.Result, *width, o)
