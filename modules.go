@@ -6,6 +6,7 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/internal/xmlread"
 	"github.com/xylem-mediator/xylem/xquery"
 )
 
@@ -70,6 +71,19 @@ func (m *Mediator) loader(read map[string]string) func(string, []string, string)
 		}
 		return libraries, nil
 	}
+}
+
+// parameterDocument reads the file of serialization parameters that a query names.
+func (m *Mediator) parameterDocument(name, base string) (*xdm.Node, error) {
+	path, found := m.locate(name, base)
+	if m.config.Confined || !found {
+		return nil, xdm.Errorf("", "there is no file named %q that the query can read", name)
+	}
+	text, err := m.readText(path)
+	if err != nil {
+		return nil, err
+	}
+	return xmlread.ParseString(text, xmlread.Options{Name: m.shortPath(path), Limits: m.limits})
 }
 
 // reference is a name as a query or view writes it, with the base URI at that place.

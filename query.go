@@ -101,8 +101,8 @@ type Output struct {
 // Write runs the query and writes the result as it goes. After an error, what was written is not a whole answer.
 func (q *Query) Write(ctx context.Context, w io.Writer, how Output, options Options) (_ Stats, err error) {
 	defer q.m.guard(&err)
-	parameters, err := output.Declared(serialize.Parameters{Indent: how.Indent == IndentUnlessDeclared}, q.module)
-	if err != nil {
+	parameters := serialize.Parameters{Indent: how.Indent == IndentUnlessDeclared}
+	if err := parameters.Declare(q.module.Options, q.module.Static, q.m.parameterDocument); err != nil {
 		return Stats{}, err
 	}
 	if how.Indent == IndentAlways || how.Indent == IndentNever {

@@ -171,6 +171,9 @@ func TestLongTextIsRefused(t *testing.T) {
 	if _, err := xquery.Parse("1 + 1", opts); err == nil || !strings.Contains(err.Error(), "query-bytes") {
 		t.Errorf("got %v", err)
 	}
+	if _, err := xquery.Parse(strings.Repeat("1,", limits.QueryTokens), xquery.Options{}); err == nil || !strings.Contains(err.Error(), "words and signs") {
+		t.Errorf("got %v", err)
+	}
 }
 
 func FuzzParse(f *testing.F) {

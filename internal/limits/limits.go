@@ -76,3 +76,6 @@ const RegexDepth = 500
 
 // PictureWidth bounds the width that a picture of fn:format-dateTime asks for.
 const PictureWidth = 1 << 16
+
+// QueryTokens bounds the words and signs of a query, each of which costs the parser about half a kilobyte.
+const QueryTokens = 1_000_000

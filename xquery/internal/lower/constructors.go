@@ -72,16 +72,15 @@ func declaredPrefix(a *syntax.Attribute) (prefix string, ok bool) {
 // declareNamespaces applies the xmlns attributes of a start tag, which hold for the whole tag.
 func (m *module) declareNamespaces(attributes []*syntax.Attribute) {
 	var declared []xdm.Binding
-	isDeclared := func(b xdm.Binding) bool {
-		return slices.ContainsFunc(declared, func(d xdm.Binding) bool { return d.Prefix == b.Prefix })
-	}
+	prefixes := map[string]bool{}
+	isDeclared := func(b xdm.Binding) bool { return prefixes[b.Prefix] }
 	for _, a := range attributes {
 		if prefix, ok := declaredPrefix(a); ok {
 			b := m.namespaceAttribute(a, prefix)
 			if isDeclared(b) {
 				m.fail(a.Name.Pos.Offset, "XQST0071", "this tag has %s twice", a.Name.Value)
 			}
-			declared = append(declared, b)
+			declared, prefixes[prefix] = append(declared, b), true
 		}
 	}
 	if len(declared) == 0 {

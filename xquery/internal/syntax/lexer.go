@@ -71,6 +71,8 @@ type scanner struct {
 	maxDepth int
 	tokens   []Token
 	err      error
+	// exceeded says that err is about a limit, so the tokens are not worth parsing.
+	exceeded bool
 
 	// dialect turns on the syntax of 2001; sawDialect records an upper-case FOR or LET clause.
 	dialect, sawDialect bool
@@ -79,6 +81,11 @@ type scanner struct {
 func scan(source *xdm.Source, maxDepth int, dialect bool) *scanner {
 	s := &scanner{source: source, text: source.Text, frames: []frame{{}}, maxDepth: maxDepth, dialect: dialect}
 	for s.err == nil && s.step() {
+		if len(s.tokens) > limits.QueryTokens {
+			s.exceeded = true
+			s.failWith("", s.at, "the query has more than %d words and signs", limits.QueryTokens).
+				WithHint("keep long lists of values in a file or a variable")
+		}
 	}
 	if s.err != nil {
 		s.emit(Invalid, "", s.at)
@@ -157,7 +164,7 @@ func (s *scanner) deepen(levels int) {
 
 func (s *scanner) checkDepth() {
 	if top := s.top(); top.depth+top.tail > s.maxDepth && s.err == nil {
-		s.err = TooDeep(xdm.Pos{Source: s.source, Offset: s.at}, s.maxDepth)
+		s.err, s.exceeded = TooDeep(xdm.Pos{Source: s.source, Offset: s.at}, s.maxDepth), true
 	}
 }
 

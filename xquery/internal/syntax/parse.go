@@ -49,8 +49,8 @@ func checkCharacters(source *xdm.Source) error {
 }
 
 func parseTokens(s *scanner) (*Module, error) {
-	if xerr := (*xdm.Error)(nil); errors.As(s.err, &xerr) && xerr.Cause != nil {
-		return nil, s.err // Past a limit, the tokens are not worth parsing.
+	if s.exceeded {
+		return nil, s.err
 	}
 	stream := tokenStream(s.tokens)
 	tokens, err := lexer.Upgrade(&stream)
