@@ -39,7 +39,9 @@ type builtinCall struct {
 
 // param is the conversion of the argument at index.
 func (e builtinCall) param(index int) *conversion {
-	return &conversion{to: e.builtin.Signature.Params[index], function: e.Name, index: index, pos: e.Args[index].Origin().Pos}
+	return &conversion{
+		to: e.builtin.Signature.Params[index], function: e.Name, index: index, pos: e.Args[index].Origin().Pos, forLibrary: true,
+	}
 }
 
 func (c *compiler) libraryCall(e builtinCall) getter[value] {

@@ -87,8 +87,34 @@ func (k *comparison) untyped(r *run, text string, other xdm.Item) (bool, error) 
 	return k.atoms(r, xdm.Untyped(text), other)
 }
 
-// generalComparison holds one side, and streams the other past it until a pair matches.
 func (c *compiler) generalComparison(e *ast.Binary) getter[bool] {
+	left, right, otherwise := c.peek(e.Left), c.peek(e.Right), c.streamedComparison(e)
+	if left == nil || right == nil {
+		return otherwise
+	}
+	k := c.comparison(e.Op, e.At)
+	return func(f *frame) (bool, error) {
+		if a, b := left(f), right(f); isCommonAtom(a) && isCommonAtom(b) {
+			return k.atoms(f.run, a, b)
+		}
+		return otherwise(f)
+	}
+}
+
+// peek returns a way to see, without any work, whether e is a single item. It is nil for most expressions.
+func (c *compiler) peek(e ast.Expr) func(*frame) xdm.Item {
+	if literal, ok := e.(*ast.Literal); ok {
+		var item xdm.Item = literal.Value
+		return func(*frame) xdm.Item { return item }
+	}
+	if at, ok := c.slotOf(e); ok {
+		return func(f *frame) xdm.Item { return f.slots[at].one }
+	}
+	return nil
+}
+
+// streamedComparison holds one side, and streams the other past it until a pair matches.
+func (c *compiler) streamedComparison(e *ast.Binary) getter[bool] {
 	op, streamed, held := e.Op, e.Left, e.Right
 	if c.costToHold(streamed) < c.costToHold(held) {
 		streamed, held = held, streamed

@@ -107,6 +107,9 @@ func (c *compiler) form(e ast.Expr) form {
 	case *ast.VarRef:
 		return c.reference(e.Var)
 	case *ast.ContextItem:
+		if at, ok := c.slotOf(e); ok {
+			return itemIn(at)
+		}
 		return form{item: c.contextItem(e.Pos)}
 	case *ast.Root:
 		return streamed(c.root, e)

@@ -49,14 +49,14 @@ func (c *compiler) elementEvents(e *ast.Element) action {
 		}
 		return c.contentPart(part, e.Static)
 	})
-	seals := e.Static != nil && e.Static.NoInherit
+	h := heritage{seals: e.Static != nil && e.Static.NoInherit, nested: e.Nested}
 	return func(f *frame) error {
 		tag, err := name(f)
 		if err != nil {
 			return err
 		}
 		k := f.run.content
-		k.startElement(tag, e.Namespaces, seals)
+		k.startElement(tag, e.Namespaces, h)
 		for _, part := range parts {
 			k.afterAtomic = false
 			if err := part(f); err != nil {

@@ -42,10 +42,18 @@ type attribute struct {
 	value string
 }
 
+// openElement is an element that has begun. Its bindings start with those that its constructor declares.
 type openElement struct {
-	firstBinding int
-	// seals says that the children do not inherit the element's namespaces.
+	firstBinding, declared int
+	heritage
+}
+
+// heritage says how an element takes part in the inheritance of namespaces.
+type heritage struct {
+	// seals says that the children inherit nothing.
 	seals bool
+	// nested says that the element inherits from its parent only what that declares.
+	nested bool
 }
 
 // writeTo runs write with w as the destination of content.
@@ -62,9 +70,9 @@ func (f *frame) writeTo(w xdm.Writer, write action) error {
 	return err
 }
 
-func (k *content) startElement(name tag, declared []xdm.Binding, seals bool) {
+func (k *content) startElement(name tag, declared []xdm.Binding, h heritage) {
 	k.flush()
-	k.open = append(k.open, openElement{len(k.scope), seals})
+	k.open = append(k.open, openElement{len(k.scope), len(declared), h})
 	if len(declared) > 0 {
 		k.scope = append(k.scope, declared...)
 	}
@@ -80,7 +88,7 @@ func (k *content) endElement() {
 
 // textElement writes an element in no namespace that holds only text.
 func (k *content) textElement(name xdm.Name, text string) {
-	k.startElement(tag{name: name}, nil, false)
+	k.startElement(tag{name: name}, nil, heritage{})
 	k.text(text)
 	k.endElement()
 }
@@ -123,13 +131,39 @@ func (k *content) writeNamespaces() {
 	for _, binding := range own {
 		k.w.Namespace(binding)
 	}
-	if depth := len(k.open); depth > 1 && k.open[depth-2].seals {
-		for _, inherited := range k.scope[k.open[depth-2].firstBinding:k.open[depth-1].firstBinding] {
-			if findPrefix(own, inherited.Prefix) < 0 {
-				k.w.Namespace(xdm.Binding{Prefix: inherited.Prefix})
+	if parent := len(k.open) - 2; parent >= 0 {
+		for _, withheld := range k.bindingsOf(parent)[len(k.passedOn(parent)):] {
+			if findPrefix(own, withheld.Prefix) < 0 {
+				k.w.Namespace(k.inherited(withheld.Prefix, parent))
 			}
 		}
 	}
+}
+
+// bindingsOf returns the bindings of an open element that is not the innermost.
+func (k *content) bindingsOf(depth int) []xdm.Binding {
+	return k.scope[k.open[depth].firstBinding:k.open[depth+1].firstBinding]
+}
+
+// passedOn returns the first bindings of an open element, which its open child inherits.
+func (k *content) passedOn(depth int) []xdm.Binding {
+	switch {
+	case k.open[depth].seals:
+		return nil
+	case k.open[depth+1].nested:
+		return k.bindingsOf(depth)[:k.open[depth].declared]
+	}
+	return k.bindingsOf(depth)
+}
+
+// inherited returns the binding of a prefix that comes down through the open element at depth.
+func (k *content) inherited(prefix string, depth int) xdm.Binding {
+	for ; depth >= 0 && !k.open[depth].seals; depth-- {
+		if i := findPrefix(k.passedOn(depth), prefix); i >= 0 {
+			return k.passedOn(depth)[i]
+		}
+	}
+	return xdm.Binding{Prefix: prefix}
 }
 
 // declare adds the binding that a name needs, under another prefix if its own is taken.
@@ -262,7 +296,7 @@ func (k *content) copyByRule(top *xdm.Node, preserve bool) error {
 			} else if preserve {
 				kept = n.Declarations()
 			}
-			k.startElement(tagOf(n.Name()), kept, false)
+			k.startElement(tagOf(n.Name()), kept, heritage{})
 			ends = append(ends, n.End())
 		case xdm.CommentKind, xdm.PIKind:
 			k.flush()

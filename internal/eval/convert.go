@@ -18,6 +18,9 @@ type conversion struct {
 	function xdm.QName
 	index    int
 	pos      xdm.Pos
+	// forLibrary is set if a built-in function gets the value. It calls a function as its own signature says, so only
+	// the result may need converting.
+	forLibrary bool
 }
 
 var anyItems = xdm.SequenceType{Occurs: xdm.ZeroOrMore}
@@ -62,7 +65,7 @@ func (k *conversion) items(r *run, v value) (value, error) {
 		return v, nil
 	}
 	var err error
-	if _, atomic := k.to.Item.(xdm.Type); atomic {
+	if _, atomic := k.to.Item.(xdm.Type); atomic && !isCommonAtom(v.one) {
 		if v, err = atomize(v); err != nil {
 			return v, placed(err, k.pos)
 		}
@@ -103,6 +106,9 @@ func (k *conversion) item(r *run, item xdm.Item) (xdm.Item, error) {
 		item = promoted
 	case *xdm.FunctionTest:
 		if f, ok := item.(xdm.Function); ok && expected.Signature != nil && len(f.Signature().Params) == len(expected.Signature.Params) {
+			if k.forLibrary && f.Signature().Result.SubtypeOf(expected.Signature.Result) {
+				return f, nil
+			}
 			return r.coerce(f, expected.Signature), nil
 		}
 	}

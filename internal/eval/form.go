@@ -98,19 +98,34 @@ func (c *compiler) atom(e ast.Expr, what string) getter[xdm.Item] {
 	} else {
 		get = c.valueOf(m)
 	}
-	return func(f *frame) (xdm.Item, error) {
+	general := func(f *frame) (xdm.Item, error) {
 		v, err := get(f)
-		if err == nil {
-			v, err = atomize(v)
+		if err != nil || isCommonAtom(v.one) {
+			return v.one, err
 		}
-		switch {
-		case err != nil:
-			return nil, placed(err, pos)
-		case v.one == nil && !v.isEmpty():
-			return nil, failure(pos, "XPTY0004", "%s must be a single value, not %s", what, v.describe())
+		if v, err = atomize(v); err == nil && v.one == nil && !v.isEmpty() {
+			err = xdm.Errorf("XPTY0004", "%s must be a single value, not %s", what, v.describe())
 		}
-		return v.one, nil
+		return v.one, placed(err, pos)
 	}
+	if at, ok := c.slotOf(e); ok {
+		return func(f *frame) (xdm.Item, error) {
+			if item := f.slots[at].one; isCommonAtom(item) {
+				return item, nil
+			}
+			return general(f)
+		}
+	}
+	return general
+}
+
+// isCommonAtom is a quick test that spares most values the slower questions about their type.
+func isCommonAtom(item xdm.Item) bool {
+	switch item.(type) {
+	case xdm.Integer, xdm.Double, xdm.String, xdm.Untyped, xdm.Boolean:
+		return true
+	}
+	return false
 }
 
 func atomize(v value) (value, error) {
@@ -138,6 +153,8 @@ func (c *compiler) test(e ast.Expr) getter[bool] {
 		return m.test
 	case m.text != nil:
 		return mapped(m.text, func(_ *frame, text string) (bool, error) { return text != "", nil })
+	case m.item != nil && c.facts.Result(e).Class == analysis.Booleans:
+		return mapped(m.item, func(_ *frame, item xdm.Item) (bool, error) { return item == xdm.Boolean(true), nil })
 	case m.stream != nil && c.facts.Result(e).Class == analysis.Nodes:
 		return c.exists(m.stream)
 	}

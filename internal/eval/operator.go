@@ -10,10 +10,7 @@ import (
 
 func (c *compiler) binary(e *ast.Binary) form {
 	if op, ok := operator.ParseArithmetic(string(e.Op)); ok {
-		return form{item: c.onAtoms(e, func(f *frame, a, b xdm.Item) (xdm.Item, error) {
-			result, err := op.Apply(a.(xdm.Atomic), b.(xdm.Atomic), f.run.zone)
-			return result, placed(err, e.Pos)
-		})}
+		return form{item: c.onAtoms(e, arithmetic(op, e.Pos))}
 	}
 	if _, general, ok := operator.ParseComparison(string(e.Op)); general {
 		return form{test: c.generalComparison(e)}
@@ -35,6 +32,20 @@ func (c *compiler) binary(e *ast.Binary) form {
 		return form{value: c.integerRange(e)}
 	}
 	return form{value: c.combine(e)}
+}
+
+func arithmetic(op operator.Arithmetic, pos xdm.Pos) func(f *frame, a, b xdm.Item) (xdm.Item, error) {
+	return func(f *frame, a, b xdm.Item) (xdm.Item, error) {
+		if x, ok := a.(xdm.Integer); ok {
+			if y, ok := b.(xdm.Integer); ok {
+				if result, ok := op.OnInt64(int64(x), int64(y)); ok {
+					return xdm.Integer(result), nil
+				}
+			}
+		}
+		result, err := op.Apply(a.(xdm.Atomic), b.(xdm.Atomic), f.run.zone)
+		return result, placed(err, pos)
+	}
 }
 
 // onAtoms applies an operator to two single values. The result is empty if either is.

@@ -97,6 +97,7 @@ func atomizing(pos xdm.Pos, to sink) sink {
 				return untyped(f, item.StringValue())
 			}
 			return to.item(f, xdm.TypedValue(item))
+		case xdm.Integer, xdm.Double, xdm.String, xdm.Untyped:
 		case xdm.Function:
 			atoms, err := xdm.AppendAtomized(nil, item)
 			if err != nil {

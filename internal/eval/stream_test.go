@@ -29,6 +29,7 @@ func TestSourcesAreReadNoMoreThanNeeded(t *testing.T) {
 		{`subsequence(for $x in N return <a>{$x}</a>, 2, 1)`, "<a>2</a>", 1, 2},
 		{`some $x in N satisfies $x > 4`, "true", 1, 5},
 		{`every $x in N satisfies $x < 4`, "false", 1, 4},
+		{`head(for-each(filter(N, function($x) { $x > 2 }), function($x) { -$x }))`, "-3", 1, 3},
 		{`N = 7`, "true", 1, 7},
 		{`let $all := N return $all[2]`, "2", 1, 2},
 		{`for $x at $i in N where $i <= 2 return $x`, "1 2", 1, 2},

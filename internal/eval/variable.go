@@ -201,7 +201,28 @@ func (c *compiler) reference(v *ast.Var) form {
 	if local := c.vars[v]; local.oneItem {
 		return itemIn(local.at)
 	}
-	return form{value: c.read(v)}
+	read := c.read(v)
+	if local, bound := c.vars[v]; bound && local.force == nil {
+		return form{value: read, stream: func(to sink) action {
+			return func(f *frame) error {
+				if item := f.slots[local.at].one; item != nil {
+					return to.item(f, item)
+				}
+				return to.all(f, f.slots[local.at].value)
+			}
+		}}
+	}
+	return form{value: read}
+}
+
+// slotOf gives the slot of a local variable or of the context item, if e is one.
+func (c *compiler) slotOf(e ast.Expr) (at int, ok bool) {
+	if ref, isRef := e.(*ast.VarRef); isRef {
+		local, bound := c.vars[ref.Var]
+		return local.at, bound
+	}
+	_, isFocus := e.(*ast.ContextItem)
+	return int(c.focus), isFocus && c.focus >= 0
 }
 
 // itemIn reads a slot that holds one item.

@@ -222,6 +222,12 @@ func inherit(parent, child ast.Expr) ast.Expr {
 		return nil
 	}
 	inherited := ownBindings(element)
+	if nested, ok := child.(*ast.Element); ok && nested.Nested {
+		// It is not copied, so it gets only what its parent declares.
+		free := *nested
+		free.Nested = false
+		child, inherited = &free, element.Namespaces
+	}
 	if len(inherited) == 0 {
 		return child
 	}
