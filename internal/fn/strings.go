@@ -114,30 +114,18 @@ func optionalString(args []xdm.Sequence, index int, absent string) string {
 	return stringOf(args[index])
 }
 
-// Window gives the offsets, from 0 and within size, that the start and length of fn:substring or
-// fn:subsequence select. Bounds holds the start, then the length if there is one.
-func Window(size int, bounds ...float64) (from, to int) {
-	start, end := roundToWhole(bounds[0], decimal.HalfCeiling), math.Inf(1)
-	if len(bounds) > 1 {
-		end = start + roundToWhole(bounds[1], decimal.HalfCeiling)
+// windowOf gives the offsets, from 0 and within size, that the start and length of fn:substring or
+// fn:subsequence select.
+func windowOf(size int, args []xdm.Sequence) (from, to int) {
+	start, end := roundToWhole(doubleOf(args[1]), decimal.HalfCeiling), math.Inf(1)
+	if len(args) > 2 {
+		end = start + roundToWhole(doubleOf(args[2]), decimal.HalfCeiling)
 	}
 	if !(start < end) {
 		return 0, 0
 	}
-	offset := func(position float64) int {
-		if position > float64(size) {
-			return size
-		}
-		return int(max(position, 1)) - 1
-	}
+	offset := func(position float64) int { return int(min(max(position-1, 0), float64(size))) }
 	return offset(start), offset(end)
-}
-
-func windowOf(size int, args []xdm.Sequence) (from, to int) {
-	if len(args) > 2 {
-		return Window(size, doubleOf(args[1]), doubleOf(args[2]))
-	}
-	return Window(size, doubleOf(args[1]))
 }
 
 func substring(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
@@ -204,7 +192,8 @@ func upperCase(text string) string {
 }
 
 func lowerCase(text string) string {
-	if isASCII(text) {
+	// Only these two letters have a lower case that is longer, or that depends on their place.
+	if !strings.Contains(text, "İ") && !strings.Contains(text, "Σ") {
 		return strings.ToLower(text)
 	}
 	return cases.Lower(language.Und).String(text)

@@ -3,14 +3,13 @@ package xdm
 import (
 	"cmp"
 	"hash/maphash"
-	"math/bits"
 	"slices"
 )
 
 // Map is an immutable map item that keeps its keys in the order of their first insertion. The zero value is empty.
 // It is a hash trie, so a changed copy shares nearly all of its memory with the original.
 type Map struct {
-	root *trie
+	root trie
 	size int
 	// serial numbers the next new entry.
 	serial int
@@ -24,107 +23,7 @@ type mapEntry struct {
 	serial int
 }
 
-// trie has a slot for each bit of present. Below the last bits of the hash it is a plain list of colliding entries.
-type trie struct {
-	present uint32
-	slots   []trieSlot
-	// owner is the builder's mark, if one made this node and may still change it in place.
-	owner *byte
-}
-
-// trieSlot holds either an entry or a deeper trie.
-type trieSlot struct {
-	entry *mapEntry
-	below *trie
-}
-
-const trieBits = 5
-
 var mapSeed = maphash.MakeSeed()
-
-// locate returns the slot for a key and whether that slot exists.
-func (t *trie) locate(same Key, hash uint64, shift int) (index int, bit uint32, found bool) {
-	if shift >= 64 {
-		index = slices.IndexFunc(t.slots, func(s trieSlot) bool { return s.entry.same == same })
-		return max(index, 0), 0, index >= 0
-	}
-	bit = 1 << (hash >> shift & (1<<trieBits - 1))
-	return bits.OnesCount32(t.present & (bit - 1)), bit, t.present&bit != 0
-}
-
-func (t *trie) get(same Key, hash uint64) *mapEntry {
-	for shift := 0; t != nil; shift += trieBits {
-		index, _, found := t.locate(same, hash, shift)
-		if !found {
-			break
-		}
-		slot := t.slots[index]
-		if slot.entry != nil && slot.entry.same == same {
-			return slot.entry
-		}
-		t = slot.below
-	}
-	return nil
-}
-
-func (t *trie) clone(owner *byte) *trie {
-	return &trie{present: t.present, owner: owner, slots: append(make([]trieSlot, 0, len(t.slots)+1), t.slots...)}
-}
-
-// put adds or replaces an entry. On the way it copies each node that is not the owner's.
-func (t *trie) put(e *mapEntry, shift int, owner *byte) *trie {
-	if t == nil {
-		t = &trie{owner: owner}
-	} else if owner == nil || t.owner != owner {
-		t = t.clone(owner)
-	}
-	index, bit, found := t.locate(e.same, e.hash, shift)
-	if !found {
-		t.present |= bit
-		t.slots = slices.Insert(t.slots, index, trieSlot{entry: e})
-		return t
-	}
-	switch slot := &t.slots[index]; {
-	case slot.entry == nil:
-		slot.below = slot.below.put(e, shift+trieBits, owner)
-	case slot.entry.same == e.same:
-		slot.entry = e
-	default:
-		*slot = trieSlot{below: slot.below.put(slot.entry, shift+trieBits, owner).put(e, shift+trieBits, owner)}
-	}
-	return t
-}
-
-// without returns a copy that lacks e, which must be present. It is nil if nothing is left.
-func (t *trie) without(e *mapEntry, shift int) *trie {
-	t = t.clone(nil)
-	index, bit, _ := t.locate(e.same, e.hash, shift)
-	slot := &t.slots[index]
-	if slot.below != nil {
-		slot.below = slot.below.without(e, shift+trieBits)
-	}
-	if slot.below == nil {
-		t.present &^= bit
-		t.slots = slices.Delete(t.slots, index, index+1)
-	}
-	if len(t.slots) == 0 {
-		return nil
-	}
-	return t
-}
-
-func (t *trie) appendEntries(entries []*mapEntry) []*mapEntry {
-	if t == nil {
-		return entries
-	}
-	for _, slot := range t.slots {
-		if slot.entry != nil {
-			entries = append(entries, slot.entry)
-		}
-		entries = slot.below.appendEntries(entries)
-	}
-	return entries
-}
 
 // Len is the number of entries.
 func (m *Map) Len() int { return m.size }
@@ -172,7 +71,8 @@ func (m *Map) Remove(key Atomic) *Map {
 
 // All yields the entries in order.
 func (m *Map) All(yield func(Atomic, Sequence) bool) {
-	entries := m.root.appendEntries(make([]*mapEntry, 0, m.size))
+	var few [8]*mapEntry
+	entries := m.root.appendEntries(slices.Grow(few[:0], m.size))
 	slices.SortFunc(entries, func(a, b *mapEntry) int { return cmp.Compare(a.serial, b.serial) })
 	for _, e := range entries {
 		if !yield(e.key, e.value) {

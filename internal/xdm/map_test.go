@@ -56,7 +56,7 @@ func TestMapKeepsTheOrderOfInsertion(t *testing.T) {
 
 func TestKeysWithOneHashStayApart(t *testing.T) {
 	a, b := &mapEntry{same: TextKey("a"), hash: 7}, &mapEntry{same: TextKey("b"), hash: 7}
-	root := (*trie)(nil).put(a, 0, nil).put(b, 0, nil)
+	root := trie{}.put(a, 0, nil).put(b, 0, nil)
 	if root.get(a.same, 7) != a || root.get(b.same, 7) != b || root.get(TextKey("c"), 7) != nil {
 		t.Error("colliding keys are confused")
 	}

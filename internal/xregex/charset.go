@@ -56,6 +56,11 @@ func (s charSet) complement() charSet {
 	return rest
 }
 
+func (s charSet) contains(c rune) bool {
+	index, _ := slices.BinarySearchFunc(s, c, func(r charRange, c rune) int { return cmp.Compare(r.last, c) })
+	return index < len(s) && s[index].first <= c
+}
+
 func (s charSet) minus(other charSet) charSet { return union(s.complement(), other).complement() }
 
 // withCaseVariants returns the characters of a range together with their other cases.

@@ -26,6 +26,7 @@ type translator struct {
 	// backtracks is set if the result needs back-references or look-around.
 	backtracks bool
 	anchored   bool
+	lastSet    charSet
 }
 
 const end = -1
@@ -34,7 +35,7 @@ func translate(pattern string, f flags) (*translator, error) {
 	t := &translator{flags: f, pattern: []rune(pattern), parents: []int{0}, closed: []bool{false}}
 	if f.literal {
 		for _, r := range t.pattern {
-			t.out.WriteString(t.chars(r, r).String())
+			t.write(t.chars(r, r))
 		}
 		return t, nil
 	}
@@ -53,6 +54,11 @@ func (t *translator) fail(format string, args ...any) {
 		t.fault = fmt.Sprintf("at character %d, ", t.at) + fmt.Sprintf(format, args...)
 	}
 	t.at = len(t.pattern)
+}
+
+func (t *translator) write(set charSet) {
+	t.out.WriteString(set.String())
+	t.lastSet = set
 }
 
 func (t *translator) peek() rune {
@@ -101,9 +107,9 @@ func (t *translator) atom(group int) {
 	case r == '(':
 		t.group(group)
 	case r == '[':
-		t.out.WriteString(t.class().String())
+		t.write(t.class())
 	case r == '.' && t.dotAll:
-		t.out.WriteString(charSet{}.complement().String())
+		t.write(charSet{}.complement())
 	case r == '.':
 		t.out.WriteString(`[^\n\r]`)
 	case r == '^':
@@ -114,11 +120,11 @@ func (t *translator) atom(group int) {
 		t.backReference()
 	case r == '\\':
 		set, _ := t.escape()
-		t.out.WriteString(set.String())
+		t.write(set)
 	case strings.ContainsRune("?*+{}]", r):
 		t.fail(`%c is out of place (write \%[1]c for the character itself)`, r)
 	default:
-		t.out.WriteString(t.chars(r, r).String())
+		t.write(t.chars(r, r))
 	}
 }
 

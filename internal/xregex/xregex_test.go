@@ -16,6 +16,7 @@ func FuzzEnginesAgree(f *testing.F) {
 	f.Add(`^(a|b)+?[\w-[c-e]]{1,2}\p{Lu}$`, "", "abxA")
 	f.Add(`é (?:[^-a]|\.)*`, "ix", "É.b😀")
 	f.Add(`(a)\1$`, "m", "aa\n")
+	f.Add(`\W+`, "", "a, b")
 	f.Add(`a.b`, "q", "a.b a.b")
 	f.Fuzz(func(t *testing.T, pattern, flags, text string) {
 		if !utf8.ValidString(pattern+" "+text) || strings.ContainsRune(text, utf8.RuneError) || len(pattern) > 60 {
@@ -44,6 +45,8 @@ func FuzzEnginesAgree(f *testing.F) {
 
 func TestOffsetsAreInBytesOnEveryEngine(t *testing.T) {
 	for pattern, want := range map[string][][]int{
+		`[é-ë]+`:    {{4, 8}, {9, 13}},
+		`\P{L}`:     {{0, 4}, {8, 9}},
 		`éé`:        {{4, 8}, {9, 13}},
 		`(é)é(x)?`:  {{4, 8, 4, 6, -1, -1}, {9, 13, 9, 11, -1, -1}},
 		`(é)\1(x)?`: {{4, 8, 4, 6, -1, -1}, {9, 13, 9, 11, -1, -1}},
