@@ -89,7 +89,10 @@ func (c *Collation) Find(s, part string) (start, end int) {
 		return 0, 0
 	}
 	for start, r := range s {
-		if length := c.prefixLength(s[start:], want); length >= 0 && c.key(string(r)) != ignorable {
+		if c.key(string(r)) == ignorable {
+			continue
+		}
+		if length := c.prefixLength(s[start:], want); length >= 0 {
 			return start, start + length
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/memo"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -39,6 +40,10 @@ type Run struct {
 	Now time.Time
 	// Function finds a declared or built-in function for fn:function-lookup; it returns nil if there is none.
 	Function func(c *Context, name xdm.QName, arity int) xdm.Function
+
+	// These indexes keep fn:id, fn:idref and fn:path from reading a large tree again at each call.
+	identifiers memo.Cache[*xdm.Tree, identifiers]
+	positions   memo.Cache[*xdm.Node, map[*xdm.Node]int]
 }
 
 // Host is all that a query can reach outside itself. A name is passed as written, with the static base URI.

@@ -3,6 +3,7 @@ package fn
 import (
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -28,12 +29,11 @@ func raise(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 }
 
 func trace(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
-	shown := make([]string, len(args[0]))
-	for i, item := range args[0] {
-		shown[i] = xdm.DescribeItem(item)
-	}
-	message := strings.Join(shown, ", ")
-	if len(shown) != 1 {
+	separator := ", "
+	message, err := serialize.String(args[0], serialize.Parameters{Method: "adaptive", ItemSeparator: &separator})
+	if err != nil {
+		message = xdm.Describe(args[0])
+	} else if len(args[0]) != 1 {
 		message = "(" + message + ")"
 	}
 	if len(args) > 1 {

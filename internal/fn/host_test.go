@@ -3,6 +3,8 @@ package fn_test
 import (
 	"context"
 	"errors"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -113,5 +115,24 @@ func TestResources(t *testing.T) {
 		if got := answer(shown(t, expression), h); got != want {
 			t.Errorf("%s\n got %s\nwant %s", expression, got, want)
 		}
+	}
+}
+
+func TestTraceShowsValuesAndPassesThemOn(t *testing.T) {
+	h := &host{}
+	got := answer(`trace((1, "a", <b c="d">e</b>), "seen: "), trace([2])?1, trace(())`, h)
+	if want := []string{`seen: (1, "a", <b c="d">e</b>)`, `[2]`, `()`}; got != "1\na\ne\n2" || !slices.Equal(h.traces, want) {
+		t.Errorf("got %q with the traces %q, want %q", got, h.traces, want)
+	}
+}
+
+// TestNestingTakesNoStack would end the process if these functions recursed into arrays and maps.
+func TestNestingTakesNoStack(t *testing.T) {
+	defer debug.SetMaxStack(debug.SetMaxStack(4 << 20))
+	const query = `let $arrays := fold-left(1 to 100000, 7, function($inner, $i) { [$inner] })
+		let $maps := fold-left(1 to 100000, map { "k": 8 }, function($inner, $i) { map { 1: $inner } })
+		return (data($arrays), array:flatten($arrays), map:find($maps, "k")?*, deep-equal(($arrays, $maps), ($arrays, $maps)))`
+	if got := answer(query, &host{}); got != "7\n7\n8\ntrue" {
+		t.Errorf("got %q", got)
 	}
 }

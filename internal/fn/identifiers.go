@@ -2,7 +2,6 @@ package fn
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -31,50 +30,59 @@ func attributeType(n *xdm.Node) string {
 	return ""
 }
 
-// documentNodes returns the rows of the document that holds n.
-func documentNodes(n *xdm.Node) ([]xdm.Node, error) {
-	if n.Root().Kind() != xdm.DocumentKind {
-		return nil, xdm.Errorf("FODC0001", "%s is in no document, so it has no IDs", xdm.DescribeItem(n))
-	}
-	return n.Tree().Nodes, nil
+// identifiers holds, by ID, the first element that has it and the attributes that refer to it.
+type identifiers struct {
+	elements   map[string]*xdm.Node
+	references map[string]xdm.Sequence
 }
 
-func elementsWithID(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
-	nodes, err := documentNodes(nodeOf(args[1]))
-	wanted := map[string]bool{}
-	for _, item := range args[0] {
-		for _, token := range xdm.Fields(item.(xdm.Atomic).String()) {
-			wanted[token] = xdm.IsNCName(token)
-		}
-	}
-	var result xdm.Sequence
-	for i := 0; i < len(nodes) && len(wanted) > 0; i++ {
-		if n := &nodes[i]; attributeType(n) == "ID" {
-			if id := xdm.TrimSpace(n.StringValue()); wanted[id] {
-				delete(wanted, id)
-				result = append(result, n.Parent())
+func indexIdentifiers(tree *xdm.Tree) identifiers {
+	index := identifiers{map[string]*xdm.Node{}, map[string]xdm.Sequence{}}
+	for i := range tree.Nodes {
+		switch n := &tree.Nodes[i]; attributeType(n) {
+		case "ID":
+			if id := xdm.TrimSpace(n.StringValue()); index.elements[id] == nil {
+				index.elements[id] = n.Parent()
+			}
+		case "IDREF", "IDREFS":
+			for _, id := range xdm.Fields(n.StringValue()) {
+				index.references[id] = append(index.references[id], n)
 			}
 		}
 	}
-	return slices.Compact(result), err
+	return index
 }
 
-func idref(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
-	nodes, err := documentNodes(nodeOf(args[1]))
-	wanted := map[string]bool{}
-	for _, item := range args[0] {
-		id := xdm.TrimSpace(item.(xdm.Atomic).String())
-		wanted[id] = xdm.IsNCName(id)
+// identifiersAround returns the index of the document that holds n.
+func (c *Context) identifiersAround(n *xdm.Node) (identifiers, error) {
+	if n.Root().Kind() != xdm.DocumentKind {
+		return identifiers{}, xdm.Errorf("FODC0001", "%s is in no document, so it has no IDs", xdm.DescribeItem(n))
 	}
+	return c.identifiers.Get(n.Tree(), func() (identifiers, error) { return indexIdentifiers(n.Tree()), nil })
+}
+
+func elementsWithID(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+	index, err := c.identifiersAround(nodeOf(args[1]))
 	var result xdm.Sequence
-	for i := range nodes {
-		n := &nodes[i]
-		if kind := attributeType(n); (kind == "IDREF" || kind == "IDREFS") &&
-			slices.ContainsFunc(xdm.Fields(n.StringValue()), func(id string) bool { return wanted[id] }) {
-			result = append(result, n)
+	for _, item := range args[0] {
+		for _, id := range xdm.Fields(item.(xdm.Atomic).String()) {
+			if element := index.elements[id]; element != nil && xdm.IsNCName(id) {
+				result = append(result, element)
+			}
 		}
 	}
-	return result, err
+	return inDocumentOrder(result), err
+}
+
+func idref(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+	index, err := c.identifiersAround(nodeOf(args[1]))
+	var result xdm.Sequence
+	for _, item := range args[0] {
+		if id := xdm.TrimSpace(item.(xdm.Atomic).String()); xdm.IsNCName(id) {
+			result = append(result, index.references[id]...)
+		}
+	}
+	return inDocumentOrder(result), err
 }
 
 func generateID(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {

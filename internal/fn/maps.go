@@ -86,26 +86,26 @@ func mapGet(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 }
 
 func mapFind(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
-	return arrayResult(appendFound(nil, args[0], atomicOf(args[1])))
-}
-
-func appendFound(found []xdm.Sequence, items xdm.Sequence, key xdm.Atomic) []xdm.Sequence {
-	for _, item := range items {
+	var found []xdm.Sequence
+	// The items still to search, last first.
+	for pending := reversed(args[0]); len(pending) > 0; {
+		last := len(pending) - 1
+		item := pending[last]
+		pending = pending[:last]
 		switch v := item.(type) {
 		case *xdm.Array:
-			for _, member := range v.Members() {
-				found = appendFound(found, member, key)
-			}
+			pending = xdm.AppendFlattened(pending, xdm.Sequence{v})
 		case *xdm.Map:
-			if value, ok := v.Get(key); ok {
+			if value, ok := v.Get(atomicOf(args[1])); ok {
 				found = append(found, value)
 			}
 			for _, value := range v.All {
-				found = appendFound(found, value, key)
+				pending = append(pending, value...)
 			}
 		}
+		slices.Reverse(pending[last:])
 	}
-	return found
+	return arrayResult(found)
 }
 
 func mapPut(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {

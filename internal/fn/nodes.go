@@ -15,7 +15,7 @@ func nodeFunctions() []entry {
 		{"namespace-uri([node()?]) anyURI", namePart(qnameSpace), defaultsToFocus},
 		{"lang(string?, [node()]) boolean", lang, defaultsToFocus},
 		{"root([node()?]) node()?", property(root), defaultsToFocus},
-		{"path([node()?]) string?", property(nodePath), defaultsToFocus},
+		{"path([node()?]) string?", nodePath, defaultsToFocus},
 		{"has-children([node()?]) boolean", hasChildren, defaultsToFocus},
 		{"innermost(node()*) node()*", innermost, plain},
 		{"outermost(node()*) node()*", outermost, plain},
@@ -46,36 +46,50 @@ func lang(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	return booleanResult(false)
 }
 
-func nodePath(n *xdm.Node) xdm.Item {
+func nodePath(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+	if len(args[0]) == 0 {
+		return nil, nil
+	}
+	n := nodeOf(args[0])
 	if n.Kind() == xdm.DocumentKind {
-		return xdm.String("/")
+		return stringResult("/")
 	}
 	var steps []string
 	for ; n.Parent() != nil; n = n.Parent() {
-		steps = append(steps, "/"+pathStep(n))
+		steps = append(steps, "/"+c.pathStep(n))
 	}
 	if n.Kind() != xdm.DocumentKind {
 		steps = append(steps, "Q{"+xdm.FnSpace+"}root()")
 	}
 	slices.Reverse(steps)
-	return xdm.String(strings.Join(steps, ""))
+	return stringResult(strings.Join(steps, ""))
 }
 
-func pathStep(n *xdm.Node) string {
-	name := n.QName()
+func (c *Context) pathStep(n *xdm.Node) string {
+	name, parent := n.QName(), n.Parent()
 	if n.Kind() == xdm.AttributeKind {
 		return "@" + xdm.Named(name).String()
 	}
-	position := 1
-	for sibling := n.Parent().FirstChild(); sibling != n; sibling = sibling.NextSibling() {
-		if sibling.Kind() == n.Kind() && sibling.NameID() == n.NameID() {
-			position++
-		}
-	}
+	positions, _ := c.positions.Get(parent, func() (map[*xdm.Node]int, error) { return childPositions(parent), nil })
 	if n.Kind() == xdm.ElementKind {
-		return fmt.Sprintf("Q{%s}%s[%d]", name.Space, name.Local, position)
+		return fmt.Sprintf("Q{%s}%s[%d]", name.Space, name.Local, positions[n])
 	}
-	return fmt.Sprintf("%s[%d]", xdm.DescribeItem(n), position)
+	return fmt.Sprintf("%s[%d]", xdm.DescribeItem(n), positions[n])
+}
+
+// childPositions numbers each child among those of its kind and name.
+func childPositions(parent *xdm.Node) map[*xdm.Node]int {
+	type step struct {
+		kind xdm.Kind
+		name xdm.NameID
+	}
+	positions, counts := map[*xdm.Node]int{}, map[step]int{}
+	for child := range parent.Children {
+		alike := step{child.Kind(), child.NameID()}
+		counts[alike]++
+		positions[child] = counts[alike]
+	}
+	return positions
 }
 
 func hasChildren(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {

@@ -1,71 +1,72 @@
 package operator
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
+// pairs are sequences that are still to be compared. Maps and arrays can be nested more deeply than calls can.
+type pairs [][2]xdm.Sequence
+
 // DeepEqual is fn:deep-equal.
 func (c Comparer) DeepEqual(a, b xdm.Sequence) (bool, error) {
-	if len(a) != len(b) {
-		return false, nil
-	}
-	for i := range a {
-		if equal, err := c.itemsEqual(a[i], b[i]); !equal {
-			return false, err
+	for pending := (pairs{{a, b}}); len(pending) > 0; {
+		a, b, pending = pending[0][0], pending[0][1], pending[1:]
+		if len(a) != len(b) {
+			return false, nil
+		}
+		for i := range a {
+			if err := cmp.Or(checkComparable(a[i]), checkComparable(b[i])); err != nil || !c.itemsAgree(a[i], b[i], &pending) {
+				return false, err
+			}
 		}
 	}
 	return true, nil
 }
 
-func (c Comparer) itemsEqual(a, b xdm.Item) (bool, error) {
-	for _, item := range [...]xdm.Item{a, b} {
-		switch item.(type) {
-		case xdm.Atomic, *xdm.Node, *xdm.Map, *xdm.Array:
-		default:
-			return false, xdm.Errorf("FOTY0015", "%s cannot be compared", xdm.DescribeItem(item))
-		}
+func checkComparable(item xdm.Item) error {
+	switch item.(type) {
+	case xdm.Atomic, *xdm.Node, *xdm.Map, *xdm.Array:
+		return nil
 	}
+	return xdm.Errorf("FOTY0015", "%s cannot be compared", xdm.DescribeItem(item))
+}
+
+// itemsAgree compares two items, but leaves the values inside maps and arrays pending.
+func (c Comparer) itemsAgree(a, b xdm.Item, pending *pairs) bool {
 	switch x := a.(type) {
 	case xdm.Atomic:
 		y, ok := b.(xdm.Atomic)
-		return ok && c.Same(x, y), nil
+		return ok && c.Same(x, y)
 	case *xdm.Node:
 		y, ok := b.(*xdm.Node)
-		return ok && c.nodesEqual(x, y), nil
+		return ok && c.nodesEqual(x, y)
 	case *xdm.Map:
-		if y, ok := b.(*xdm.Map); ok && x.Len() == y.Len() {
-			return c.mapsEqual(x, y)
-		}
+		y, ok := b.(*xdm.Map)
+		return ok && x.Len() == y.Len() && pending.addEntries(x, y)
 	case *xdm.Array:
 		if y, ok := b.(*xdm.Array); ok && x.Len() == y.Len() {
-			return c.arraysEqual(x, y)
+			for i, member := range x.Members() {
+				*pending = append(*pending, [2]xdm.Sequence{member, y.Members()[i]})
+			}
+			return true
 		}
 	}
-	return false, nil
+	return false
 }
 
-func (c Comparer) mapsEqual(a, b *xdm.Map) (bool, error) {
+// addEntries pairs the values of two maps, and reports whether b has every key of a.
+func (p *pairs) addEntries(a, b *xdm.Map) bool {
 	for key, value := range a.All {
 		other, ok := b.Get(key)
 		if !ok {
-			return false, nil
+			return false
 		}
-		if equal, err := c.DeepEqual(value, other); !equal {
-			return false, err
-		}
+		*p = append(*p, [2]xdm.Sequence{value, other})
 	}
-	return true, nil
-}
-
-func (c Comparer) arraysEqual(a, b *xdm.Array) (bool, error) {
-	for i, member := range a.Members() {
-		if equal, err := c.DeepEqual(member, b.Members()[i]); !equal {
-			return false, err
-		}
-	}
-	return true, nil
+	return true
 }
 
 func (c Comparer) nodesEqual(a, b *xdm.Node) bool {

@@ -69,14 +69,21 @@ func (a *Array) Call(args []Sequence) (Sequence, error) {
 
 // AppendFlattened appends the items to out, with each array replaced by its members, to any depth.
 func AppendFlattened(out, items Sequence) Sequence {
-	for _, item := range items {
-		array, ok := item.(*Array)
-		if !ok {
-			out = append(out, item)
+	// Arrays can be nested more deeply than the call stack allows, so what is still to do lies in pending, last first.
+	pending := []Sequence{items}
+	for len(pending) > 0 {
+		last := len(pending) - 1
+		if len(pending[last]) == 0 {
+			pending = pending[:last]
 			continue
 		}
-		for _, member := range array.members {
-			out = AppendFlattened(out, member)
+		item := pending[last][0]
+		pending[last] = pending[last][1:]
+		if array, ok := item.(*Array); ok {
+			pending = append(pending, array.members...)
+			slices.Reverse(pending[last+1:])
+		} else {
+			out = append(out, item)
 		}
 	}
 	return out

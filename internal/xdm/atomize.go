@@ -31,11 +31,9 @@ func AppendAtomized(out Sequence, items ...Item) (Sequence, error) {
 		case Atomic:
 			out = append(out, item)
 		case *Array:
-			for _, member := range v.members {
-				var err error
-				if out, err = AppendAtomized(out, member...); err != nil {
-					return nil, err
-				}
+			var err error
+			if out, err = AppendAtomized(out, AppendFlattened(nil, Sequence{v})...); err != nil {
+				return nil, err
 			}
 		default:
 			return nil, Errorf("FOTY0013", "%s has no atomic value", DescribeItem(item))
