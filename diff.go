@@ -29,6 +29,8 @@ const (
 )
 
 type (
+	// Report is what the format JSON prints.
+	Report = report.Report
 	// Operation is one change: Op is insert, delete, update, move or copy, and a whole subtree counts as one.
 	Operation = report.Operation
 	// Summary counts changes by operation.
@@ -42,39 +44,59 @@ type (
 // Changes is the difference between two documents. One goroutine uses it at a time.
 type Changes struct {
 	before, after *Document
-	comparison    *diff.Comparison
+	options       diff.Options
 	// given holds the options of the caller, of which each is expected to select something.
 	given DiffOptions
+	// comparison is nil while it is only known that there are changes, which is all that writing a script needs.
+	comparison *diff.Comparison
 }
 
 // Diff compares two documents. Encoding, attribute order, namespace prefixes and indentation are no change.
 func Diff(before, after *Document, options DiffOptions) (_ *Changes, err error) {
 	defer after.m.guard(&err)
-	c := &Changes{before: before, after: after, given: options}
-	if c.comparison, err = diff.Compare(before.root, after.root, after.options.With(options.Keys, options.Ignore)); err != nil {
+	c := &Changes{before: before, after: after, given: options, options: after.options.With(options.Keys, options.Ignore)}
+	if len(c.options.Keys)+len(c.options.Ignore) == 0 && diff.WordsDiffer(before.root, after.root) {
+		return c, nil
+	}
+	if err := c.compare(); err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
-// Summary counts the changes.
-func (c *Changes) Summary() Summary { return report.Summarize(c.comparison) }
+func (c *Changes) compare() (err error) {
+	if c.comparison == nil {
+		c.comparison, err = diff.Compare(c.before.root, c.after.root, c.options)
+	}
+	return err
+}
 
-// Operations lists the changes in the order of the new document.
-func (c *Changes) Operations() (_ []Operation, err error) {
+// Any reports whether there are changes.
+func (c *Changes) Any() bool { return c.comparison == nil || len(c.comparison.Changes) > 0 }
+
+// Report lists and counts the changes, in the order of the new document.
+func (c *Changes) Report() (_ *Report, err error) {
 	defer c.after.m.guard(&err)
-	r, err := report.New(c.comparison)
-	if err != nil {
+	if err := c.compare(); err != nil {
 		return nil, err
 	}
-	return r.Operations, nil
+	return report.New(c.comparison)
 }
 
 // Rows lays the documents out side by side, with the unchanged parts folded.
-func (c *Changes) Rows() []Row { return report.SideBySide(c.comparison) }
+func (c *Changes) Rows() (_ []Row, err error) {
+	defer c.after.m.guard(&err)
+	if err := c.compare(); err != nil {
+		return nil, err
+	}
+	return report.SideBySide(c.comparison), nil
+}
 
 // Warnings tell of duplicate and missing keys, and of options that select nothing.
 func (c *Changes) Warnings() []string {
+	if c.comparison == nil {
+		return nil
+	}
 	warnings := slices.Clone(c.comparison.Warnings)
 	for _, text := range c.comparison.Unused {
 		if slices.Contains(c.given.Keys, text) {
@@ -89,6 +111,16 @@ func (c *Changes) Warnings() []string {
 // Write writes a report or, for XML, the script for Patch. The script has every difference, also those not reported.
 func (c *Changes) Write(w io.Writer, format Format) (err error) {
 	defer c.after.m.guard(&err)
+	if format == XML {
+		s, err := diff.Script(c.before.root, c.after.root, c.options)
+		if err != nil {
+			return err
+		}
+		return s.Write(w)
+	}
+	if err := c.compare(); err != nil {
+		return err
+	}
 	switch format {
 	case "", Text, ColorText:
 		return report.WriteText(w, c.comparison, format == ColorText)
@@ -96,12 +128,6 @@ func (c *Changes) Write(w io.Writer, format Format) (err error) {
 		return report.WriteJSON(w, c.comparison)
 	case HTML:
 		return report.WriteHTML(w, c.comparison, c.before.name, c.after.name)
-	case XML:
-		s, err := diff.Script(c.before.root, c.after.root, c.comparison.Options)
-		if err != nil {
-			return err
-		}
-		return s.Write(w)
 	}
 	return fmt.Errorf("the format %q is none of %s, %s, %s and %s", format, Text, XML, JSON, HTML)
 }

@@ -247,7 +247,7 @@ func (w *Watch) result(outcome watch.Outcome) WatchResult {
 		result.Changes = &Changes{
 			before:     &Document{m: w.m, name: versionName(w.config.Name, previous), root: root.Old},
 			after:      &Document{m: w.m, name: versionName(w.config.Name, outcome.Version), root: root.New},
-			comparison: c, given: w.config.DiffOptions,
+			comparison: c, options: c.Options, given: w.config.DiffOptions,
 		}
 	}
 	return result

@@ -63,7 +63,7 @@ func (a *app) printChanges(f *changeFlags, changes *xylem.Changes) error {
 	if err := a.writeResult(f.file, func(w io.Writer) error { return changes.Write(w, format) }); err != nil {
 		return err
 	}
-	if changes.Summary().Total() > 0 {
+	if changes.Any() {
 		return errChanged
 	}
 	return nil

@@ -106,7 +106,7 @@ func (a *app) printRun(f *changeFlags, name string, result xylem.WatchResult) er
 		return nil
 	}
 	news := "saved version %d"
-	changed := result.Changes != nil && result.Changes.Summary().Total() > 0
+	changed := result.Changes != nil && result.Changes.Any()
 	if result.Changes != nil && !changed {
 		news = "no changes since version %d"
 	}

@@ -82,6 +82,28 @@ func Script(before, after *xdm.Node, options Options) (*script.Script, error) {
 	return m.script()
 }
 
+// WordsDiffer is a quick test that stops at the first difference in text. If it holds, a Comparison without keys and
+// ignored paths has changes.
+func WordsDiffer(before, after *xdm.Node) bool {
+	nextWords := func(nodes []xdm.Node) (words string, rest []xdm.Node) {
+		for i := range nodes {
+			if nodes[i].Kind() == xdm.TextKind && !isBlank(&nodes[i]) {
+				return nodes[i].StringValue(), nodes[i+1:]
+			}
+		}
+		return "", nil
+	}
+	a, b := before.Tree().Nodes[before.Index():before.End()], after.Tree().Nodes[after.Index():after.End()]
+	for len(a) > 0 || len(b) > 0 {
+		var first, second string
+		first, a = nextWords(a)
+		if second, b = nextWords(b); first != second {
+			return true
+		}
+	}
+	return false
+}
+
 func asDocument(node *xdm.Node) *xdm.Node {
 	if node.Kind() == xdm.DocumentKind {
 		return node

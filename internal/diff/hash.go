@@ -43,6 +43,11 @@ func (t *tree) survey() []subtree {
 
 // build makes the nodes, given the sealed subtrees in document order.
 func (t *tree) build(seals []subtree) {
+	rows, room := t.document.Tree().Nodes, t.document.End()
+	for _, seal := range seals {
+		room -= rows[seal.source].End() - int(seal.source) - 1
+	}
+	t.nodes = make([]node, 0, room)
 	h := hasher{tree: t, seals: seals, building: true}
 	root := h.add(t.document, none, 0)
 	h.finish(root, h.parent(t.document, 0, 0, root))

@@ -142,8 +142,7 @@ func TestPatchAndReversePatchAreExact(t *testing.T) {
 			t.Fatalf("seed %d: %d operations, but the documents' equality is %v", seed, len(s.Operations), equal)
 		}
 		c := must(Compare(before, after, options))
-		words := func(text string) string { return strings.Join(strings.Fields(text), "") }
-		if options.Keys == nil && describe(c) == "" && words(before.StringValue()) != words(after.StringValue()) {
+		if describe(c) == "" && options.Keys == nil && WordsDiffer(before, after) {
 			t.Fatalf("seed %d: no change is reported from\n%s to\n%s", seed, first, second)
 		}
 	}

@@ -93,7 +93,7 @@ type Cutter struct {
 	uri       string
 	doctype   *xdm.Doctype
 	memory    int64
-	// foreseen is the size at which Expect looks again.
+	// foreseen is the number of nodes at which Expect looks again.
 	foreseen int
 
 	// state is that of the innermost open element that is being built; outer holds those of its ancestors.
@@ -140,13 +140,14 @@ func (c *Cutter) Finds(name xdm.Name) bool { return c.automaton.child(c.next, na
 // Expect says how much of the input has been sent, from which the size of a tree that is not cut can be foreseen.
 func (c *Cutter) Expect(done, total int64) {
 	nodes, text := c.builder.Len()
-	if c.cuts || c.builder.Size() < max(c.foreseen, sampleSize) {
+	if c.cuts || c.builder.Size() < sampleSize || nodes < c.foreseen {
 		return
 	}
 	// The bound keeps a sample that is unlike the rest from costing much.
 	scale := min(1.5*float64(total)/float64(done), maxForesight, float64(c.memory)/float64(c.builder.Size()))
-	c.builder.Reserve(int(scale*float64(nodes)), int(scale*float64(text)))
-	c.foreseen = int(0.9 * scale * float64(c.builder.Size()))
+	// Room for text that stays unused is never touched or scanned, so it is given freely, up to the input's size.
+	c.builder.Reserve(int(scale*float64(nodes)), int(min(4*scale*float64(text), float64(total), float64(c.memory))))
+	c.foreseen = int(0.9 * scale * float64(nodes))
 }
 
 // Doctype notes the document type declaration for every piece.
