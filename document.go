@@ -42,7 +42,8 @@ func (m *Mediator) ReadDocument(ctx context.Context, path string, options Option
 	}
 	options.Context, options.NoPushdown = path, true
 	static := &xdm.Static{}
-	whole := &Query{m: m, module: &ast.Module{Body: &ast.ContextItem{At: ast.At{Static: static}}, Static: static}}
+	module := &ast.Module{Body: &ast.ContextItem{At: ast.At{Static: static}}, Static: static}
+	whole := &Query{m: m, parsed: &parsed{module: module}}
 	d := &Document{m: m, name: files.DisplayName(path)}
 	_, err = m.withRun(ctx, options, func(r *run) (err error) {
 		r.files[key] = &source{name: d.name, kind: "file", wrapper: file.New(described)}

@@ -19,7 +19,8 @@ type Mapping struct {
 // name is what messages call the map.
 func (m *Mediator) Map(from, to *Shape, name string, rules io.Reader) (_ *Mapping, err error) {
 	defer m.guard(&err)
-	text, err := m.decodeText(rules, name)
+	mapping := &Mapping{document: from.document}
+	text, err := m.decodeText(rules, name, func(message string) { mapping.Warnings = append(mapping.Warnings, &Error{Message: message}) })
 	if err != nil {
 		return nil, err
 	}
@@ -27,7 +28,7 @@ func (m *Mediator) Map(from, to *Shape, name string, rules io.Reader) (_ *Mappin
 	if err != nil {
 		return nil, err
 	}
-	mapping := &Mapping{mapping: compiled, document: from.document}
+	mapping.mapping = compiled
 	for _, warning := range compiled.Warnings {
 		mapping.Warnings = append(mapping.Warnings, m.public(warning))
 	}

@@ -1,7 +1,6 @@
 package xylem
 
 import (
-	"os"
 	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -14,44 +13,59 @@ import (
 type parsed struct {
 	module *ast.Module
 	// read holds the text of each file, by path, to tell when one has changed.
-	read map[string]string
+	read     map[string]string
+	warnings []string
+	// references are the names that it may use as files even where queries are confined.
+	references []reference
 }
+
+func newParsed() *parsed { return &parsed{read: map[string]string{}} }
+
+func (p *parsed) warn(warning string) { p.warnings = append(p.warnings, warning) }
 
 // parseFile parses a file that the user chose, which may import modules even where queries are confined.
 func (m *Mediator) parseFile(path string, variables []xdm.QName) (*parsed, error) {
 	path = m.absolute(path)
-	text, err := m.readText(path)
+	p := newParsed()
+	text, err := m.readText(path, p.warn)
 	if err != nil {
 		return nil, err
 	}
-	p := &parsed{read: map[string]string{path: text}}
+	p.read[path] = text
 	p.module, err = xquery.Parse(text, xquery.Options{
-		File: m.shortPath(path), BaseURI: fileURI(path), Variables: variables, Limits: m.limits, Load: m.loader(p.read),
+		File: m.shortPath(path), BaseURI: fileURI(path), Variables: variables, Limits: m.limits, Load: m.loader(p),
 	})
-	return p, err
+	if err != nil {
+		return nil, err
+	}
+	p.references = literalReferences(p.module)
+	return p, nil
 }
 
 // parseText parses a query that has no file.
-func (m *Mediator) parseText(text string, variables []xdm.QName) (*ast.Module, error) {
-	options := xquery.Options{File: "query", Variables: variables, Limits: m.limits}
+func (m *Mediator) parseText(text string, variables []xdm.QName) (p *parsed, err error) {
+	p = newParsed()
+	options := xquery.Options{File: "query", Variables: variables, Limits: m.limits, Load: refuseImport}
 	if !m.config.Confined {
-		options.BaseURI = fileURI(strings.TrimSuffix(m.workDir, string(os.PathSeparator))) + "/"
-		options.Load = m.loader(map[string]string{})
-		return xquery.Parse(text, options)
+		options.BaseURI = strings.TrimSuffix(fileURI(m.workDir), "/") + "/"
+		options.Load = m.loader(p)
 	}
-	options.Load = func(string, []string, string) ([]xquery.Library, error) {
-		return nil, xdm.Errorf("XQST0059", "a query cannot import modules here").WithHint("a view in the catalog can")
+	if p.module, err = xquery.Parse(text, options); err != nil {
+		return nil, err
 	}
-	module, err := xquery.Parse(text, options)
 	// The base URI is what tells a view's use of a file from a query's.
-	if err == nil && strings.HasPrefix(module.Static.BaseURI, "file:") {
-		return nil, xdm.Errorf("", "a query cannot declare a file as its base URI here")
+	if m.config.Confined && p.module.Static.BaseURI != "" {
+		return nil, xdm.Errorf("", "a query cannot declare a base URI here")
 	}
-	return module, err
+	return p, nil
 }
 
-// loader reads library modules from the files that an import names, and notes them in read.
-func (m *Mediator) loader(read map[string]string) func(string, []string, string) ([]xquery.Library, error) {
+func refuseImport(string, []string, string) ([]xquery.Library, error) {
+	return nil, xdm.Errorf("XQST0059", "a query cannot import modules here").WithHint("a view in the catalog can")
+}
+
+// loader reads library modules from the files that an import names, and notes them in p.
+func (m *Mediator) loader(p *parsed) func(string, []string, string) ([]xquery.Library, error) {
 	return func(namespace string, hints []string, base string) ([]xquery.Library, error) {
 		if len(hints) == 0 {
 			return nil, xdm.Errorf("XQST0059", "the import of %q names no file", namespace).WithHint(`add: at "FILE.xqm"`)
@@ -62,11 +76,11 @@ func (m *Mediator) loader(read map[string]string) func(string, []string, string)
 			if !found {
 				return nil, xdm.Errorf("XQST0059", "there is no module file %q", hint).WithHint(nearestFile(hint, path))
 			}
-			text, err := m.readText(path)
+			text, err := m.readText(path, p.warn)
 			if err != nil {
 				return nil, err
 			}
-			read[path] = text
+			p.read[path] = text
 			libraries = append(libraries, xquery.Library{File: m.shortPath(path), BaseURI: fileURI(path), Text: text})
 		}
 		return libraries, nil
@@ -79,7 +93,7 @@ func (m *Mediator) parameterDocument(name, base string) (*xdm.Node, error) {
 	if m.config.Confined || !found {
 		return nil, xdm.Errorf("", "there is no file named %q that the query can read", name)
 	}
-	text, err := m.readText(path)
+	text, err := m.readText(path, func(string) {})
 	if err != nil {
 		return nil, err
 	}

@@ -83,18 +83,18 @@ func exists(path string) bool {
 	return err == nil && files.IsCollection(path)
 }
 
-// readText reads a catalog, query, view or module, in any encoding that marks itself.
-func (m *Mediator) readText(path string) (string, error) {
+// readText reads a catalog, query, view or module.
+func (m *Mediator) readText(path string, warn func(string)) (string, error) {
 	file, err := files.Open(context.Background(), path, m.limits)
 	if err != nil {
 		return "", err
 	}
 	defer file.Close()
-	return m.decodeText(file, m.shortPath(path))
+	return m.decodeText(file, m.shortPath(path), warn)
 }
 
-func (m *Mediator) decodeText(r io.Reader, name string) (string, error) {
-	decoded, err := files.Text(r, name, "")
+func (m *Mediator) decodeText(r io.Reader, name string, warn func(string)) (string, error) {
+	decoded, err := files.GuessText(r, name, "", warn)
 	if err != nil {
 		return "", err
 	}

@@ -5,39 +5,41 @@ import (
 	"io"
 	"time"
 
-	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/output"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 )
 
 // Query is a parsed query. It may be run many times, also at once. Each run sees the views and data of that moment.
 type Query struct {
-	m      *Mediator
-	module *ast.Module
-	// references are the files that the query may read although queries are confined: those of a view or query file.
-	references []reference
-	parsing    time.Duration
+	m *Mediator
+	*parsed
+	parsing time.Duration
 }
 
 // Prepare parses the text of a query. The variables, if any, may be used without a declaration.
 func (m *Mediator) Prepare(text string, variables ...string) (_ *Query, err error) {
 	defer m.guard(&err)
 	began := time.Now()
-	module, err := m.parseText(text, variableNames(variables))
+	p, err := m.parseText(text, variableNames(variables))
 	if err != nil {
 		return nil, err
 	}
-	return &Query{m: m, module: module, parsing: time.Since(began)}, nil
+	return &Query{m: m, parsed: p, parsing: time.Since(began)}, nil
 }
 
 // PrepareReader is Prepare for a text in UTF-8 or UTF-16 that is still to be read.
 func (m *Mediator) PrepareReader(r io.Reader, variables ...string) (_ *Query, err error) {
 	defer m.guard(&err)
-	text, err := m.decodeText(r, "query")
+	var warnings []string
+	text, err := m.decodeText(r, "query", func(warning string) { warnings = append(warnings, warning) })
 	if err != nil {
 		return nil, err
 	}
-	return m.Prepare(text, variables...)
+	q, err := m.Prepare(text, variables...)
+	if err == nil {
+		q.warnings = append(warnings, q.warnings...)
+	}
+	return q, err
 }
 
 // PrepareFile is Prepare for a file. The query's relative paths start from that file's folder.
@@ -48,7 +50,7 @@ func (m *Mediator) PrepareFile(path string, variables ...string) (_ *Query, err 
 	if err != nil {
 		return nil, err
 	}
-	return &Query{m: m, module: p.module, references: literalReferences(p.module), parsing: time.Since(began)}, nil
+	return &Query{m: m, parsed: p, parsing: time.Since(began)}, nil
 }
 
 // PrepareView returns the query that is a view's present text.
@@ -63,7 +65,7 @@ func (m *Mediator) PrepareView(name string) (_ *Query, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Query{m: m, module: v.module, references: v.references, parsing: time.Since(began)}, nil
+	return &Query{m: m, parsed: v, parsing: time.Since(began)}, nil
 }
 
 // Variables lists the query's own external variables. The views that it uses may have more.

@@ -10,7 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/eval"
 	"github.com/xylem-mediator/xylem/internal/plan"
 	"github.com/xylem-mediator/xylem/internal/suggest"
@@ -34,6 +33,8 @@ type Options struct {
 	Nesting    Nesting
 	// Strict makes a warning about the query's paths an error.
 	Strict bool
+	// Analyze measures each step of the plan, at a small cost for each row, and gives the plan in Stats.
+	Analyze bool
 
 	// Warn receives each warning once. Trace receives the messages of fn:trace.
 	Warn  func(*Error)
@@ -61,6 +62,8 @@ type Stats struct {
 	// Composition includes reading the views. Tagging includes waiting for sources and writing.
 	Parsing, Composition, Translation, Tagging time.Duration
 	Sources                                    []SourceStats
+	// Plan is nil unless Options.Analyze is set.
+	Plan *Plan
 }
 
 // SourceStats counts a run's use of one source.
@@ -155,7 +158,7 @@ func (r *run) compose(q *Query) (*plan.Plan, map[xdm.QName]xdm.Sequence, error) 
 	if r.options.Context != "" {
 		options.Context = contextName
 	}
-	r.adopt(q.module, q.references)
+	r.adopt(q.parsed)
 	if err := r.check(q.module); err != nil {
 		return nil, nil, err
 	}
@@ -170,9 +173,15 @@ func (r *run) compose(q *Query) (*plan.Plan, map[xdm.QName]xdm.Sequence, error) 
 func (r *run) tag(p *plan.Plan, vars map[xdm.QName]xdm.Sequence, out xdm.Output) error {
 	began := time.Now()
 	env := eval.Env{Host: host{r, map[string][]byte{}}, Vars: vars, Limits: r.m.limits}
+	if r.options.Analyze {
+		r.stats.Plan = r.m.analyze(p)
+	}
 	err := tagger.Run(r.ctx, p, env, out)
+	adviseOnSpelling(err)
 	r.stats.Tagging = time.Since(began)
-	r.warnOfUnusedVars()
+	if err == nil {
+		r.warnOfUnusedVars()
+	}
 	return err
 }
 
@@ -189,11 +198,14 @@ func (n Nesting) internal() (viewtree.Nesting, error) {
 }
 
 // adopt notes what a module that takes part in the run declares.
-func (r *run) adopt(module *ast.Module, references []reference) {
-	for _, ref := range references {
+func (r *run) adopt(p *parsed) {
+	for _, warning := range slices.Concat(r.m.warnings, p.warnings) {
+		r.warn(&Error{Message: warning})
+	}
+	for _, ref := range p.references {
 		r.granted[ref] = true
 	}
-	for _, v := range module.Vars {
+	for _, v := range p.module.Vars {
 		if v.Global.External {
 			r.declared[v.Name.Expanded()] = true
 		}

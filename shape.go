@@ -46,7 +46,7 @@ func (m *Mediator) Shape(ctx context.Context, names []string, options ShapeOptio
 // Shape returns the shape of the elements that the query can give, without running it.
 func (q *Query) Shape(ctx context.Context, options ShapeOptions) (*Shape, error) {
 	return q.m.withShaper(ctx, options, func(s *shaper) (*Shape, error) {
-		s.adopt(q.module, q.references)
+		s.adopt(q.parsed)
 		return s.derived(q.module, "the query")
 	})
 }

@@ -77,7 +77,7 @@ func (r *run) viewTarget(file viewFile) (*viewtree.Target, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.adopt(v.module, v.references)
+	r.adopt(v)
 	r.targets[file.name] = &viewtree.Target{Key: file.name, View: v.module}
 	return r.targets[file.name], nil
 }

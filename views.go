@@ -24,18 +24,14 @@ type viewSet struct {
 	// folder is "" if the catalog names none.
 	folder string
 
+	// saving keeps two saves from both finding that a name is free.
+	saving sync.Mutex
+
 	mu    sync.Mutex
-	cache map[string]*view
+	cache map[string]*parsed
 }
 
 type viewFile struct{ name, path string }
-
-// view is a parsed view file.
-type view struct {
-	*parsed
-	// references are the names that the view may use as files even where queries are confined.
-	references []reference
-}
 
 func newViewSet(m *Mediator) (*viewSet, error) {
 	for _, name := range slices.Sorted(maps.Keys(m.config.Views)) {
@@ -44,7 +40,7 @@ func newViewSet(m *Mediator) (*viewSet, error) {
 			return nil, &Error{Message: fmt.Sprintf("view %q: there is no file %s", name, path), Hint: nearestFile(path, path)}
 		}
 	}
-	return &viewSet{m: m, folder: m.catalog.Views, cache: map[string]*view{}}, nil
+	return &viewSet{m: m, folder: m.catalog.Views, cache: map[string]*parsed{}}, nil
 }
 
 // files lists the views by name. A folder that does not exist yet holds none.
@@ -89,27 +85,26 @@ func (s *viewSet) find(name string) (viewFile, error) {
 }
 
 // load parses a view, unless its text and that of its modules are as they were the last time.
-func (s *viewSet) load(file viewFile) (*view, error) {
+func (s *viewSet) load(file viewFile) (*parsed, error) {
 	s.mu.Lock()
 	cached := s.cache[file.path]
 	s.mu.Unlock()
 	if cached != nil && s.unchanged(cached) {
 		return cached, nil
 	}
-	p, err := s.m.parseFile(file.path, nil)
+	loaded, err := s.m.parseFile(file.path, nil)
 	if err != nil {
 		return nil, err
 	}
-	loaded := &view{parsed: p, references: literalReferences(p.module)}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.cache[file.path] = loaded
 	return loaded, nil
 }
 
-func (s *viewSet) unchanged(v *view) bool {
+func (s *viewSet) unchanged(v *parsed) bool {
 	for path, old := range v.read {
-		if text, err := s.m.readText(path); err != nil || text != old {
+		if text, err := s.m.readText(path, func(string) {}); err != nil || text != old {
 			return false
 		}
 	}

@@ -45,6 +45,8 @@ type Mediator struct {
 	sources []*source
 	views   *viewSet
 	secrets []string
+	// warnings are about the catalog file. Each run repeats them.
+	warnings []string
 }
 
 // Open reads the catalog and checks it. It reaches no source: one that is down fails only the queries that use it.
@@ -78,7 +80,7 @@ func (m *Mediator) readCatalog() (*sources.Catalog, error) {
 	if m.config.Catalog == "" {
 		return &sources.Catalog{Dir: m.workDir}, nil
 	}
-	text, err := m.readText(m.config.Catalog)
+	text, err := m.readText(m.config.Catalog, func(warning string) { m.warnings = append(m.warnings, warning) })
 	if err != nil {
 		return nil, err
 	}
