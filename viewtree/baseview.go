@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/internal/xdm"
+	"github.com/xylem-mediator/xylem/viewtree/internal/flow"
 	"github.com/xylem-mediator/xylem/viewtree/internal/pushdown"
 	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
 	"github.com/xylem-mediator/xylem/wrappers"
@@ -15,13 +17,17 @@ const rowElement = "tuple"
 // baseView returns the tree of a table, as in figure 5 of the mediator paper:
 //
 //	document { <Table>{ for $row in the table return <tuple>its cells</tuple> }</Table> }
-func baseView(target *Target) ast.Expr {
+//
+// It leaves out the columns that are not needed.
+func baseView(target *Target, needs *projection.Needs) ast.Expr {
 	at := ast.At{Static: &xdm.Static{}}
 	table := target.Document
 	row := tree.NewVar(table.Root)
 	tuple := &ast.Element{At: at, Name: xdm.QName{Local: rowElement}}
 	for i, column := range table.Columns {
-		tuple.Content = append(tuple.Content, &ast.Cell{At: at, Row: row, Column: i, Name: xdm.QName{Local: column.Element}})
+		if name := (xdm.QName{Local: column.Element}); needs.Includes(xdm.QName{Local: table.Root}, tuple.Name, name) {
+			tuple.Content = append(tuple.Content, &ast.Cell{At: at, Row: row, Column: i, Name: name})
+		}
 	}
 	rows := tree.Each(row, &ast.Fetch{At: at, From: scanOf(target)}, tuple)
 	return &ast.Document{At: at, Content: &ast.Element{At: at, Name: xdm.QName{Local: table.Root}, Content: []ast.Expr{rows}}}
@@ -31,15 +37,18 @@ func scanOf(target *Target) *pushdown.Scan {
 	return &pushdown.Scan{Source: target.Source, Session: target.Session, Document: target.Document}
 }
 
-// rowAndKey returns the name of a table's rows, if it is theirs alone, and that of a column whose text identifies them.
-func rowAndKey(table *wrappers.Document) (row, key string) {
+// describeRows tells the analysis what a table's columns promise.
+func describeRows(origin *flow.Origin, table *wrappers.Document) {
 	if table.Root == rowElement || slices.ContainsFunc(table.Columns, func(c wrappers.Column) bool { return c.Element == rowElement }) {
-		return "", ""
+		return
 	}
-	if len(table.Key) == 1 {
-		if column := table.Columns[table.Key[0]]; column.Type == xdm.TypeString || column.Type == xdm.TypeInteger {
-			key = column.Element
+	origin.Row = rowElement
+	for i, column := range table.Columns {
+		if column.Type == xdm.TypeInteger {
+			origin.Integers = append(origin.Integers, column.Element)
+		}
+		if table.IsIdentifiedBy(i) {
+			origin.Key = column.Element
 		}
 	}
-	return rowElement, key
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/plan"
+	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/viewtree/internal/pushdown"
 	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
@@ -82,7 +83,7 @@ func newComposer(ctx context.Context, names Names, opts Options) *composer {
 		ctx: ctx, names: names, opts: opts,
 		plan:    &plan.Plan{Context: opts.Context, Plain: opts.NoPushdown},
 		targets: map[reference]resolution{}, views: map[string]ast.Expr{}, loads: map[loadKey]*load{},
-		reasons: map[string]string{}, bounded: map[string]bool{},
+		reasons: map[string]string{}, needs: map[string]*projection.Needs{}, bounded: map[string]bool{},
 	}
 	c.plan.Load = c.loadByName
 	return c
@@ -101,8 +102,9 @@ type composer struct {
 	loads map[loadKey]*load
 	// pending are the loads that are not planned yet.
 	pending []*load
-	// reasons says, by key, why a document is built whole.
+	// reasons says, by key, why a document is built once and kept; needs, which of its parts.
 	reasons map[string]string
+	needs   map[string]*projection.Needs
 	// bounded remembers, by key, whether a document cannot be read without conditions.
 	bounded map[string]bool
 	// computedNames is set if the query may reach documents by names that only its run will tell.

@@ -19,7 +19,6 @@ type loadKey struct {
 type load struct {
 	plan.Load
 	target *Target
-	needs  *projection.Needs
 	// at is a place that asks for it.
 	at ast.At
 }
@@ -27,10 +26,18 @@ type load struct {
 func (c *composer) loadOf(target *Target, collection bool) *load {
 	key := loadKey{target.Key, collection && target.isFreeForm()}
 	if c.loads[key] == nil {
-		c.loads[key] = &load{Load: plan.Load{Name: target.Key}, target: target, needs: &projection.Needs{}, at: ast.At{Static: &xdm.Static{}}}
+		c.loads[key] = &load{Load: plan.Load{Name: target.Key}, target: target, at: ast.At{Static: &xdm.Static{}}}
 		c.pending = append(c.pending, c.loads[key])
 	}
 	return c.loads[key]
+}
+
+// needsOf collects what all parts of the query need of a document that is built once.
+func (c *composer) needsOf(target *Target) *projection.Needs {
+	if c.needs[target.Key] == nil {
+		c.needs[target.Key] = &projection.Needs{}
+	}
+	return c.needs[target.Key]
 }
 
 // noteLoads notes the documents that are still read by doc() or collection() in a finished tree.
@@ -46,10 +53,10 @@ func (c *composer) noteLoads(body ast.Expr) error {
 	return err
 }
 
-// planLoads plans the pending loads. Views come first, since they may need more of a free-form document.
+// planLoads plans the pending loads. Views come first, since they may need more of the other documents.
 func (c *composer) planLoads() error {
 	for len(c.pending) > 0 {
-		i := max(0, slices.IndexFunc(c.pending, func(l *load) bool { return !l.target.isFreeForm() }))
+		i := max(0, slices.IndexFunc(c.pending, func(l *load) bool { return l.target.View != nil }))
 		next := c.pending[i]
 		c.pending = slices.Delete(c.pending, i, i+1)
 		if err := c.planLoad(next); err != nil {
@@ -80,13 +87,18 @@ func (c *composer) planLoad(l *load) error {
 }
 
 func (c *composer) wholeTree(l *load) (ast.Expr, error) {
-	if !l.target.isFreeForm() {
+	if l.target.View != nil {
 		return c.view(l.target)
 	}
-	scan, piece := scanOf(l.target), tree.NewVar("document")
-	if !c.computedNames && !c.opts.NoPushdown {
-		scan.Needs = l.needs
+	needs := c.needs[l.Name]
+	if c.computedNames || c.opts.NoPushdown {
+		needs = nil
 	}
+	if !l.target.isFreeForm() {
+		return baseView(l.target, needs), nil
+	}
+	scan, piece := scanOf(l.target), tree.NewVar("document")
+	scan.Needs = needs
 	return tree.Each(piece, &ast.Fetch{At: l.at, From: scan}, tree.Ref(l.at, piece)), nil
 }
 

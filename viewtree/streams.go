@@ -24,12 +24,21 @@ func (c *composer) stream(body ast.Expr) (ast.Expr, error) {
 		origins[path.call] = path.origin
 		uses[path.target.Key]++
 	}
+	sites, err := c.sites(body)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range sites {
+		if origins[s.call] == nil {
+			origins[s.call] = &flow.Origin{Many: s.collection, Needs: c.needsOf(s.target)}
+		}
+	}
 	flow.Survey(body, origins)
 	streams := map[ast.Expr]*documentPath{}
 	for _, path := range paths {
 		if reason := path.whyKept(uses[path.target.Key]); reason != "" {
 			c.reasons[path.target.Key] = reason
-			c.loadOf(path.target, path.collection).needs.Merge(path.origin.Needs)
+			c.needsOf(path.target).Merge(path.origin.Needs)
 		} else {
 			streams[path.whole] = path
 		}
@@ -136,8 +145,39 @@ func (c *composer) exposePaths(e ast.Expr, moved map[*ast.Var]ast.Expr) ast.Expr
 		return exposed
 	case *ast.Step:
 		return c.positionInStream(ast.MapChildren(e, visit).(*ast.Step))
+	case *ast.Path:
+		if step := c.unionAsStep(visit(e.Left), e.Right); step != nil {
+			return step
+		}
 	}
 	return ast.MapChildren(e, visit)
+}
+
+// unionAsStep writes records/(a | b) as records/*[self::a or self::b], or returns nil.
+func (c *composer) unionAsStep(left, right ast.Expr) ast.Expr {
+	union, ok := right.(*ast.Binary)
+	if _, steps := c.pathOf(left); !ok || len(steps) != 1 {
+		return nil
+	}
+	var test func(e ast.Expr) ast.Expr
+	test = func(e ast.Expr) ast.Expr {
+		switch e := e.(type) {
+		case *ast.Binary:
+			if a, b := test(e.Left), test(e.Right); e.Op == "union" && a != nil && b != nil {
+				return &ast.Binary{At: e.At, Op: "or", Left: a, Right: b}
+			}
+		case *ast.Step:
+			if _, relative := e.Input.(*ast.ContextItem); relative && e.Axis == ast.Child && e.Test.Kind == xdm.ElementKind && !isPositional(e) {
+				return &ast.Step{At: e.At, Input: e.Input, Axis: ast.Self, Test: e.Test, Predicates: e.Predicates}
+			}
+		}
+		return nil
+	}
+	either := test(union)
+	if either == nil {
+		return nil
+	}
+	return &ast.Step{At: union.At, Input: left, Test: &xdm.NodeTest{Kind: xdm.ElementKind}, Predicates: []ast.Expr{either}}
 }
 
 func (c *composer) isMovable(let *ast.Let, scope *ast.FLWOR) bool {

@@ -77,7 +77,7 @@ func (c *composer) origins(sites []site) map[*ast.Call]*flow.Origin {
 		view := c.views[s.target.Key]
 		origin := &flow.Origin{Constructed: true, MayNest: func(test *xdm.NodeTest) bool { return fuse.MayNest(view, test) }}
 		if s.target.View == nil {
-			origin.Row, origin.Key = rowAndKey(s.target.Document)
+			describeRows(origin, s.target.Document)
 		}
 		origins[s.call] = origin
 	}
@@ -90,7 +90,7 @@ func (c *composer) view(target *Target) (ast.Expr, error) {
 		return composed, nil
 	}
 	if target.View == nil {
-		c.views[target.Key] = baseView(target)
+		c.views[target.Key] = baseView(target, nil)
 		return c.views[target.Key], nil
 	}
 	if start := slices.Index(c.chain, target.Key); start >= 0 {

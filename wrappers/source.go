@@ -66,6 +66,12 @@ type Document struct {
 	Records projection.Path
 }
 
+// IsIdentifiedBy reports whether each row has a text in this column that no other row has.
+func (d *Document) IsIdentifiedBy(column int) bool {
+	c := d.Columns[column]
+	return len(d.Key) == 1 && d.Key[0] == column && !c.Nullable && (c.Type == xdm.TypeString || c.Type == xdm.TypeInteger)
+}
+
 // Column is a column of a table.
 type Column struct {
 	// Name is the source's own name; Element is that name as XML allows it.

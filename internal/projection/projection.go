@@ -54,6 +54,21 @@ func (n *Needs) Merge(other *Needs) {
 	}
 }
 
+// Includes reports whether the element at this path from the document node is needed for its own sake.
+func (n *Needs) Includes(path ...xdm.QName) bool {
+	if n == nil || n.Whole || len(path) == 0 {
+		return true
+	}
+	for _, edge := range n.Edges {
+		for i, name := range path {
+			if (i == 0 || edge.Step.Descendant) && edge.Step.Name.Matches(name) && edge.To.Includes(path[i+1:]...) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // String writes the path as XPath, without namespaces.
 func (p Path) String() string {
 	text := ""

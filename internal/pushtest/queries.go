@@ -69,6 +69,10 @@ func (g *generator) part(kind string, rows []string, depth int) string {
 		return g.loop(rows, depth+1, g.pick("«own»/«count»", "«own»/«count»", "xs:integer(«own»/«count»)", "number(«own»/«count»)"))
 	case "values":
 		return g.loop(rows, depth+1, "«value»")
+	case "keyed":
+		rows = []string{g.variable(), g.variable()}
+		return g.fill("for "+rows[0]+" in "+g.rows(nil)+", "+rows[1]+" in "+g.rows(nil)+" where "+g.pick("«own»/b = «outer»/id", "«own»/id = «outer»/b")+
+			" group by $k := «row»/"+g.pick("id", "id", "a")+" stable order by $k return <g k='{$k}'>{«grouped»}<i/>{«grouped»}</g>", rows, depth)
 	case "view-rows":
 		return g.loop(rows, depth+1, "«view-row»")
 	}
@@ -119,7 +123,7 @@ var templates = map[string][]string{
 	},
 	"grouped": {
 		"count(«row»)", "count(«own»/«column»)", "sum(«own»/«count»)", "avg(«own»/«count»)", "min(«own»/«count»)", "max(«row»/«count»)",
-		"count(«own»)", "string-join(«own»/a, ',')", "«own»[1]/id",
+		"count(«own»)", "«row»/a", "sum(«row»/b)", "count(«row»/a)", "string-join(«own»/a, ',')", "«own»[1]/id",
 	},
 	"field": {"«own»/«column»/text()", "«row»/«column»/text()", "string(«own»/«column»)", "data(«own»/«column»)"},
 	"view-row": {
@@ -132,7 +136,7 @@ var templates = map[string][]string{
 		"subsequence(«tuples», «small», 2)", "(«tuples»)/«column»", "«rows»/«column»", "«rows»[«small»]/a", "«rows»[last()]", "count(«rows»/«column»)",
 		"let $all := «rows» return (count($all), $all[a = «text»]/id, $all[«small»])", "«rows»/string(«column»)", "exists(«tuples»)",
 		"for $n in («text», «text», «text») return <r>{«rows»[«column» = $n]/id}</r>", "for $n in 0 to 3 return <r>{«rows»[«count» = $n]/id}</r>",
-		"«rows»[a] except «rows»[b]",
+		"«rows»[a] except «rows»[b]", "«keyed»", "«keyed»",
 	},
 }
 

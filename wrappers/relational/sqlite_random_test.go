@@ -73,7 +73,11 @@ func fillSQLite(t *testing.T, db *sql.DB, table string, random *rand.Rand) {
 		}
 		return pick(random, clean...)
 	}
-	for _, id := range random.Perm(12)[:pick(random, 0, 3, 8, 8, 10, 12)] {
+	for _, n := range random.Perm(12)[:pick(random, 0, 3, 8, 8, 10, 12)] {
+		var id any = n
+		if dirty && n > 9 {
+			id = nil
+		}
 		mustExec(t, db, "INSERT OR IGNORE INTO "+table+" VALUES(?, ?, ?, ?)",
 			id, cell(pushtest.Word(random)), cell(0, 1, 2, 2, 3, 5, 10, -1), cell(1, 2, 2.5, 0.1, 10, "3"))
 	}

@@ -70,8 +70,22 @@ func (c *sqliteConnection) describe(ctx context.Context, name string) (*table, e
 	if err := c.describeIndexes(ctx, t); err != nil {
 		return nil, err
 	}
+	if err := c.checkKey(ctx, t); err != nil {
+		return nil, err
+	}
 	c.defineOrder(t)
 	return t.table, nil
+}
+
+// checkKey finds out whether a primary key of one column holds NULL, which SQLite alone allows.
+func (c *sqliteConnection) checkKey(ctx context.Context, t *sqliteTable) error {
+	if len(t.document.Key) != 1 || len(t.keyCollations) == 0 {
+		return nil
+	}
+	key := &t.document.Columns[t.document.Key[0]]
+	nulls, err := c.all(ctx, 1, "SELECT 1 FROM "+t.from+" AS t WHERE t."+c.quote(key.Name)+" COLLATE "+c.quote(t.keyCollations[0])+" IS NULL LIMIT 1")
+	key.Nullable = len(nulls) > 0
+	return err
 }
 
 func (c *sqliteConnection) describeColumns(ctx context.Context, t *sqliteTable) error {

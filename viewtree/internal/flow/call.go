@@ -74,13 +74,10 @@ func (t *tracer) call(e *ast.Call) (ast.Expr, value) {
 		return t.document(e, origin)
 	}
 	how := useOf(e)
-	visit := t.visit
-	if how == notices || how == readsSet {
-		visit = t.visitSet
-	}
+	matters := t.concernOf(e, how)
 	rebuilt, passed := &ast.Call{At: e.At, Name: e.Name, Func: e.Func}, noItems
 	for i, arg := range e.Args {
-		arg, v := visit(arg)
+		arg, v := t.visitFor(matters, arg)
 		rebuilt.Args = append(rebuilt.Args, arg)
 		if tree.Atomizes(tree.ParamType(e, i)) {
 			v.read()
@@ -96,6 +93,25 @@ func (t *tracer) call(e *ast.Call) (ast.Expr, value) {
 		return rebuilt, value{single: tree.Bindings(nil).AtMostOne(e)}
 	}
 	return rebuilt, result
+}
+
+func (t *tracer) concernOf(e *ast.Call, how use) concern {
+	switch name, args := tree.Called(e); {
+	case how == notices || how == readsSet:
+		return nothing
+	case name == "count" || (name == "sum" || name == "avg") && t.isIntegerColumn(args[0]):
+		return number
+	}
+	return order
+}
+
+func (t *tracer) isIntegerColumn(e ast.Expr) bool {
+	step, ok := e.(*ast.Step)
+	if !ok {
+		return false
+	}
+	refs := t.vars[tree.Read(step.Input)].value.refs
+	return len(refs) == 1 && refs[0].isRow && slices.Contains(refs[0].origin.Integers, step.Test.Name.Local)
 }
 
 // apply returns the result of a call, given the nodes that are passed without being atomized.

@@ -11,6 +11,8 @@ import (
 type loop struct {
 	item  *ast.Var
 	input value
+	// sorts is set for an order by, which adds no tuples.
+	sorts bool
 }
 
 // close returns the value of all rounds of the loop, given that of one.
@@ -19,7 +21,8 @@ func (l loop) close(round value) value {
 		return round
 	}
 	inOrder := l.item != nil && l.input.disjoint() && !round.foreign && round.anchoredAt(l.item)
-	round.single, round.ordered, round.flat = false, round.ordered && inOrder, round.flat && inOrder
+	round.distinct = l.item != nil && l.input.apart() && !round.foreign && round.anchoredAt(l.item) && round.apart()
+	round.single, round.ordered, round.flat, round.same = false, round.ordered && inOrder, round.flat && inOrder, false
 	return round
 }
 
@@ -27,6 +30,8 @@ func (l loop) close(round value) value {
 type pipeline struct {
 	*tracer
 	loops []loop
+	// lookups are the equalities seen so far that give a row's key by a column of another row.
+	lookups []lookup
 	// outside is the level around the FLWOR.
 	outside int
 }
@@ -34,8 +39,8 @@ type pipeline struct {
 func (t *tracer) flwor(e *ast.FLWOR) (ast.Expr, value) {
 	p := &pipeline{tracer: t, outside: t.level}
 	rebuilt := &ast.FLWOR{At: e.At}
-	for i, clause := range e.Clauses {
-		rebuilt.Clauses = append(rebuilt.Clauses, p.clause(clause, e.Clauses[i+1:]))
+	for _, clause := range e.Clauses {
+		rebuilt.Clauses = append(rebuilt.Clauses, p.clause(clause))
 	}
 	var result value
 	rebuilt.Return, result = t.visit(e.Return)
@@ -45,9 +50,15 @@ func (t *tracer) flwor(e *ast.FLWOR) (ast.Expr, value) {
 
 // collect returns the value over all tuples, given that for one.
 func (p *pipeline) collect(v value) value {
-	for _, l := range slices.Backward(p.loops) {
-		v = l.close(v)
+	distinct := v.disjoint() && !v.foreign && slices.ContainsFunc(p.loops, func(l loop) bool {
+		return l.item != nil && v.anchoredAt(l.item) && p.identifiesTuples(l)
+	})
+	for i, l := range slices.Backward(p.loops) {
+		if !p.isLookedUp(i) {
+			v = l.close(v)
+		}
 	}
+	v.distinct = v.distinct || distinct
 	return v.mapRefs(func(r ref) ref { return r.keepAnchors(func(a anchor) bool { return a.level <= p.outside }) })
 }
 
@@ -58,20 +69,21 @@ func (p *pipeline) enter(l loop) {
 	}
 }
 
-func (p *pipeline) clause(clause ast.Clause, rest []ast.Clause) ast.Clause {
+func (p *pipeline) clause(clause ast.Clause) ast.Clause {
 	switch c := clause.(type) {
 	case *ast.For:
 		in, v := p.visit(c.In)
-		p.enter(loop{c.Var, v})
-		p.loops[len(p.loops)-1].input.single = v.single || p.foundByKey(c.Var, v, rest)
+		p.enter(loop{item: c.Var, input: v})
 		p.bind(c.Var, v.one())
 		p.bind(c.Position, atomics)
 		return &ast.For{Var: c.Var, Position: c.Position, AllowingEmpty: c.AllowingEmpty, In: in}
 	case *ast.Let:
 		bound, v := p.visit(c.Value)
 		p.bind(c.Var, v)
+		p.lets[c.Var] = c.Value
 		return &ast.Let{Var: c.Var, Value: bound}
 	case *ast.Where:
+		p.noteLookups(c.Cond)
 		return &ast.Where{Cond: p.test(c.Cond)}
 	case *ast.Count:
 		p.bind(c.Var, atomics)
@@ -82,7 +94,7 @@ func (p *pipeline) clause(clause ast.Clause, rest []ast.Clause) ast.Clause {
 		return p.window(c)
 	case *ast.OrderBy:
 		if slices.ContainsFunc(p.loops, func(l loop) bool { return !l.input.single }) {
-			p.loops = append(p.loops, loop{})
+			p.loops = append(p.loops, loop{sorts: true})
 		}
 	}
 	return ast.Mapper{Expr: p.atomize}.Clause(clause)
@@ -97,9 +109,13 @@ func (p *pipeline) groupBy(c *ast.GroupBy) ast.Clause {
 	for i, carried := range c.Carried {
 		var v value
 		grouped.Carried[i].Value, v = p.visit(carried.Value)
-		p.bind(carried.Var, p.collect(v))
+		v = p.collect(v)
+		v.same = slices.ContainsFunc(c.Keys, func(key ast.GroupKey) bool {
+			return key.Collation == "" && tree.IsRef(carried.Value, p.keyedRow(key.Value))
+		})
+		p.bind(carried.Var, v)
 	}
-	p.loops = nil
+	p.loops, p.lookups = nil, nil
 	p.enter(loop{})
 	return grouped
 }
@@ -124,46 +140,3 @@ func (p *pipeline) window(c *ast.Window) ast.Clause {
 	return &ast.Window{Sliding: c.Sliding, OnlyEnd: c.OnlyEnd, Var: c.Var, In: in, Start: edge(c.Start), End: edge(c.End)}
 }
 
-// foundByKey reports whether the clauses that follow keep at most one row of a table for each tuple before it,
-// by equating its key with a column of an earlier row.
-func (p *pipeline) foundByKey(row *ast.Var, rows value, rest []ast.Clause) bool {
-	if !rows.isRows() || !rows.ordered || rows.refs[0].origin.Key == "" {
-		return false
-	}
-	isKey := func(e ast.Expr) bool {
-		v, name := childOf(e)
-		return v == row && name == rows.refs[0].origin.Key
-	}
-	isEarlierColumn := func(e ast.Expr) bool {
-		v, _ := childOf(e)
-		earlier := p.vars[v].value
-		return v != row && !tree.Bound(rest...)[v] && earlier.single && earlier.isRows()
-	}
-	for _, clause := range rest {
-		if !tree.PerTuple(clause) {
-			break
-		}
-		where, ok := clause.(*ast.Where)
-		if ok && slices.ContainsFunc(tree.Conjuncts(where.Cond), func(e ast.Expr) bool {
-			eq, ok := e.(*ast.Binary)
-			return ok && (eq.Op == "=" || eq.Op == "eq") && eq.Static.Collation == "" &&
-				(isKey(eq.Left) && isEarlierColumn(eq.Right) || isKey(eq.Right) && isEarlierColumn(eq.Left))
-		}) {
-			return true
-		}
-	}
-	return false
-}
-
-// isRows reports whether the nodes are the tuple elements of one table.
-func (v value) isRows() bool {
-	return len(v.refs) == 1 && !v.foreign && v.refs[0].isRow
-}
-
-// childOf takes "$v/name" apart.
-func childOf(e ast.Expr) (*ast.Var, string) {
-	if step, ok := e.(*ast.Step); ok && step.Axis == ast.Child && step.Test.Name.HasLocal {
-		return tree.Read(step.Input), step.Test.Name.Local
-	}
-	return nil, ""
-}

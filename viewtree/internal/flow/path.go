@@ -9,14 +9,12 @@ import (
 
 const sortsNodes = "a path must sort its nodes into document order"
 
-// step visits a path step. With asSet, neither order nor duplicates matter to the user of its result.
-func (t *tracer) step(e *ast.Step, asSet bool) (ast.Expr, value) {
-	visit := t.visit
-	if asSet {
-		visit = t.visitSet
+func (t *tracer) step(e *ast.Step, matters concern) (ast.Expr, value) {
+	input, v := t.visitFor(matters, e.Input)
+	if v.same && v.virtual() {
+		input, v = tree.Call(e.At, "head", input), v.one()
 	}
-	input, v := visit(e.Input)
-	if v.virtual() && tree.IsDownward(e.Axis) && (v.disjoint() || asSet) {
+	if v.virtual() && tree.IsDownward(e.Axis) && (v.disjoint() || matters == nothing || matters == number && v.distinct) {
 		return t.each(input, v, stepName(e.Input), func(item *ast.Var) (ast.Expr, value) {
 			from, one := t.variable(tree.Ref(e.At, item))
 			var result ast.Expr = &ast.Step{At: e.At, Input: from, Axis: e.Axis, Test: e.Test}
@@ -28,10 +26,10 @@ func (t *tracer) step(e *ast.Step, asSet bool) (ast.Expr, value) {
 		})
 	}
 	reached := follow(v, e)
-	if !asSet && !v.single && (!v.disjoint() || !tree.IsDownward(e.Axis)) {
+	if matters != nothing && !v.single && (!v.disjoint() || !tree.IsDownward(e.Axis)) {
 		reached.compare(sortsNodes)
 	}
-	reached.ordered = !asSet || v.disjoint()
+	reached.ordered = matters != nothing || v.disjoint()
 	rebuilt := &ast.Step{At: e.At, Input: input, Axis: e.Axis, Test: e.Test}
 	for _, predicate := range e.Predicates {
 		predicate, _ = t.withFocus(reached, predicate)
@@ -114,7 +112,7 @@ func (t *tracer) each(input ast.Expr, v value, name string, body func(*ast.Var) 
 	t.bind(item, v.one())
 	returned, result := body(item)
 	t.level--
-	return tree.Each(item, input, returned), t.leaveLoops(loop{item, v}.close(result))
+	return tree.Each(item, input, returned), t.leaveLoops(loop{item: item, input: v}.close(result))
 }
 
 func (t *tracer) filter(input ast.Expr, v value, predicate ast.Expr) (ast.Expr, value) {

@@ -28,6 +28,8 @@ type Origin struct {
 	// Row names the row elements of a table, if no other element has that name; Key names the column whose text
 	// identifies a row, if one does.
 	Row, Key string
+	// Integers names the columns of integers, whose sum is the same in any order.
+	Integers []string
 
 	// Needs is what the query reads.
 	Needs *projection.Needs
@@ -70,6 +72,7 @@ func Expand(body ast.Expr, origins map[*ast.Call]*Origin) ast.Expr {
 type tracer struct {
 	origins map[*ast.Call]*Origin
 	vars    map[*ast.Var]binding
+	lets    map[*ast.Var]ast.Expr
 	focus   value
 	// level is the number of loops around the current expression.
 	level     int
@@ -82,7 +85,7 @@ type binding struct {
 }
 
 func newTracer(origins map[*ast.Call]*Origin) *tracer {
-	return &tracer{origins: origins, vars: map[*ast.Var]binding{}, staysDown: map[*ast.Func]bool{}}
+	return &tracer{origins: origins, vars: map[*ast.Var]binding{}, lets: map[*ast.Var]ast.Expr{}, staysDown: map[*ast.Func]bool{}}
 }
 
 func (t *tracer) part(e ast.Expr, repeated, isResult bool) ast.Expr {
@@ -112,7 +115,7 @@ func (t *tracer) visit(e ast.Expr) (ast.Expr, value) {
 	case *ast.ContextItem:
 		return e, t.focus
 	case *ast.Step:
-		return t.step(e, false)
+		return t.step(e, order)
 	case *ast.Root:
 		input, v := t.visit(e.Input)
 		return &ast.Root{At: e.At, Input: input}, v.mapRefs(func(r ref) ref { return r.climb(1, "a path starts again at the root") })
@@ -208,7 +211,7 @@ func (t *tracer) variable(e *ast.VarRef) (ast.Expr, value) {
 
 // test visits an expression whose effective boolean value is taken.
 func (t *tracer) test(e ast.Expr) ast.Expr {
-	e, _ = t.visitSet(e)
+	e, _ = t.visitFor(nothing, e)
 	return e
 }
 
@@ -219,21 +222,30 @@ func (t *tracer) atomize(e ast.Expr) ast.Expr {
 	return e
 }
 
-// visitSet is visit where neither the order of the nodes nor duplicates matter.
-func (t *tracer) visitSet(e ast.Expr) (ast.Expr, value) {
+// concern is what matters about a sequence of nodes to its user, beyond which nodes are in it.
+type concern uint8
+
+const (
+	order concern = iota
+	number
+	nothing
+)
+
+// visitFor is visit for a user with the given concern.
+func (t *tracer) visitFor(matters concern, e ast.Expr) (ast.Expr, value) {
 	if step, ok := e.(*ast.Step); ok {
-		return t.step(step, true)
+		return t.step(step, matters)
 	}
 	return t.visit(e)
 }
 
 func (t *tracer) binary(e *ast.Binary) (ast.Expr, value) {
-	visit := t.visit
+	matters := order
 	if tree.IsGeneralComparison(e.Op) || e.Op == "and" || e.Op == "or" {
-		visit = t.visitSet
+		matters = nothing
 	}
-	left, a := visit(e.Left)
-	right, b := visit(e.Right)
+	left, a := t.visitFor(matters, e.Left)
+	right, b := t.visitFor(matters, e.Right)
 	rebuilt, both := &ast.Binary{At: e.At, Op: e.Op, Left: left, Right: right}, either(a, b)
 	switch e.Op {
 	case "and", "or":
@@ -251,7 +263,7 @@ func (t *tracer) binary(e *ast.Binary) (ast.Expr, value) {
 }
 
 func (t *tracer) quantified(e *ast.Quantified) (ast.Expr, value) {
-	in, v := t.visitSet(e.In)
+	in, v := t.visitFor(nothing, e.In)
 	t.level++
 	t.bind(e.Var, v.one())
 	satisfies := t.test(e.Satisfies)

@@ -15,6 +15,8 @@ type value struct {
 	foreign, unknown bool
 	// single is at most one item; ordered is nodes in document order without duplicates; flat is no node inside another.
 	single, ordered, flat bool
+	// distinct is nodes in any order, none equal to or inside another; same is one node, once or more.
+	distinct, same bool
 }
 
 var (
@@ -94,6 +96,9 @@ func (v value) virtual() bool {
 
 func (v value) disjoint() bool { return v.single || v.ordered && v.flat }
 
+// apart is disjoint in any order.
+func (v value) apart() bool { return v.distinct || v.disjoint() }
+
 func (v value) anchoredAt(owner any) bool {
 	return !slices.ContainsFunc(v.refs, func(r ref) bool {
 		_, found := r.anchorOf(owner)
@@ -103,14 +108,14 @@ func (v value) anchoredAt(owner any) bool {
 
 // one is any one item of v.
 func (v value) one() value {
-	v.single, v.flat = true, true
+	v.single, v.flat, v.same = true, true, false
 	v.ordered = v.ordered || v.virtual()
 	return v
 }
 
 // shuffled is v in any order and any number of times.
 func (v value) shuffled() value {
-	v.single, v.ordered, v.flat = false, false, false
+	v.single, v.ordered, v.flat, v.distinct, v.same = false, false, false, false, false
 	return v
 }
 

@@ -38,7 +38,9 @@ func (f *fuser) limitCall(e *ast.Call) ast.Expr {
 	}
 	position := tree.NewVar("position")
 	cond := comparePosition(e.At, position, ">=", bounds[0])
-	if len(bounds) > 1 {
+	if len(bounds) > 1 && bounds[1] == 1 {
+		cond = comparePosition(e.At, position, "=", bounds[0])
+	} else if len(bounds) > 1 {
 		cond = &ast.Binary{At: e.At, Op: "and", Left: comparePosition(e.At, position, "<", bounds[0]+bounds[1]), Right: cond}
 	}
 	input := f.expr(e.Args[0])
@@ -83,7 +85,7 @@ func positionTest(predicate ast.Expr, position *ast.Var) ast.Expr {
 // limit returns the items of a view whose position meets cond, or nil if input has no one item for each tuple.
 func (f *fuser) limit(input ast.Expr, position *ast.Var, cond ast.Expr) ast.Expr {
 	loop, ok := input.(*ast.FLWOR)
-	if !ok || !tree.Contains(loop, isFetch) {
+	if !ok || !tree.Contains(loop, readsSource) {
 		return nil
 	}
 	f.bindings.Note(loop.Clauses...)
@@ -96,6 +98,11 @@ func (f *fuser) limit(input ast.Expr, position *ast.Var, cond ast.Expr) ast.Expr
 	counted.Clauses = append(counted.Clauses, &ast.Count{Var: position})
 	addWhere(counted, f.expr(cond))
 	return finish(counted, loop.Return)
+}
+
+func readsSource(e ast.Expr) bool {
+	_, isCell := e.(*ast.Cell)
+	return isCell || isFetch(e)
 }
 
 func isFetch(e ast.Expr) bool {

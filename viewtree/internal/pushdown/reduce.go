@@ -85,15 +85,22 @@ func (g *grouping) key(e ast.Expr) ast.Expr {
 	if !ok {
 		return nil
 	}
-	g.request.GroupBy = append(slices.Clip(g.request.GroupBy), field)
 	return tree.Transform(e, func(node ast.Expr) ast.Expr {
 		if stored, ok := node.(*ast.Cell); ok {
-			read := g.cell(field, stored.Name.Local)
-			read.Form = stored.Form
-			return read
+			return g.groupBy(field, stored)
 		}
 		return nil
 	})
+}
+
+// groupBy adds a key, and returns the group's cell that takes the place of a row's.
+func (g *grouping) groupBy(field wrappers.Field, stored *ast.Cell) ast.Expr {
+	if !slices.Contains(g.request.GroupBy, wrappers.Term(field)) {
+		g.request.GroupBy = append(slices.Clip(g.request.GroupBy), field)
+	}
+	read := g.cell(field, stored.Name.Local)
+	read.Form = stored.Form
+	return read
 }
 
 // aggregate returns a sequence and a function that, applied to it, gives the aggregate of value over a group's rows.
@@ -171,7 +178,7 @@ func (p *planner) group(l *pipeline, s *statement, c *ast.GroupBy, after []ast.C
 			s.note("local: group by -- its keys are not plain columns of this statement")
 			return
 		}
-		clauses = append(clauses, &ast.Let{Var: key.Var, Value: tree.Call(l.at, "data", value)})
+		clauses = append(clauses, &ast.Let{Var: key.Var, Value: value})
 	}
 	carried, members := map[*ast.Var]ast.Expr{}, tree.Vars{}
 	for _, let := range c.Carried {
@@ -183,7 +190,7 @@ func (p *planner) group(l *pipeline, s *statement, c *ast.GroupBy, after []ast.C
 				return tree.Call(node.Origin(), summary, value)
 			}
 		}
-		return nil
+		return g.firstRow(node, carried)
 	}).(*ast.FLWOR)
 	if tree.Uses(rest, members) {
 		s.note("local: group by -- the query uses more of each group than count, sum, avg, min and max of columns")
@@ -193,6 +200,42 @@ func (p *planner) group(l *pipeline, s *statement, c *ast.GroupBy, after []ast.C
 	if p.seal(l, s, g.request, "group by") {
 		l.rest, l.result = append(clauses, rest.Clauses...), rest.Return
 	}
+}
+
+// firstRow rewrites "for $row in $members count $i where $i = 1 ..." if the grouping is by that row's key, so that all
+// members are one row, whose columns can be grouped by as well. It returns nil for anything else.
+func (g *grouping) firstRow(e ast.Expr, carried map[*ast.Var]ast.Expr) ast.Expr {
+	loop, ok := e.(*ast.FLWOR)
+	if !ok || len(loop.Clauses) < 3 {
+		return nil
+	}
+	each, isFor := loop.Clauses[0].(*ast.For)
+	count, isCount := loop.Clauses[1].(*ast.Count)
+	first, isWhere := loop.Clauses[2].(*ast.Where)
+	if !isFor || !isCount || !isWhere || upperBound(first.Cond, count.Var) != 1 {
+		return nil
+	}
+	row := g.conditions.rows[tree.Read(carried[tree.Read(each.In)])]
+	if !slices.ContainsFunc(g.request.GroupBy, func(term wrappers.Term) bool {
+		key, ok := term.(wrappers.Field)
+		return ok && key.Of == row && !key.Numeric && row.Document.IsIdentifiedBy(key.Column)
+	}) {
+		return nil
+	}
+	rest := &ast.FLWOR{At: loop.At, Clauses: loop.Clauses[3:], Return: loop.Return}
+	if tree.Contains(rest, func(node ast.Expr) bool { return tree.IsRef(node, each.Var) || tree.IsRef(node, count.Var) }) {
+		return nil
+	}
+	rewritten := tree.Transform(rest, func(node ast.Expr) ast.Expr {
+		if stored, ok := node.(*ast.Cell); ok && stored.Row == each.Var {
+			return g.groupBy(wrappers.Field{Of: row, Column: stored.Column}, stored)
+		}
+		return nil
+	}).(*ast.FLWOR)
+	if len(rewritten.Clauses) == 0 {
+		return rewritten.Return
+	}
+	return rewritten
 }
 
 // perRow returns what a sequence over a group's members holds for one row, or "()" if e is no such sequence.
