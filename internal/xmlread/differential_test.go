@@ -46,7 +46,7 @@ func refusedByXmllint(t *testing.T, documents []string) map[int]string {
 }
 
 // xmllintIsLenient matches faults by the letter of the standard that xmllint lets pass.
-var xmllintIsLenient = regexp.MustCompile(`valid version|U\+0000|^:\d+:10: .*expected white space|attribute name$`)
+var xmllintIsLenient = regexp.MustCompile(`valid version|U\+0000|expected white space, found .r.$|attribute name$`)
 
 func TestAgreesWithXmllintOnGeneratedAndMutatedDocuments(t *testing.T) {
 	random := rand.New(rand.NewPCG(*seed, 0))
