@@ -58,10 +58,10 @@ func Cut(ctx context.Context, document Document, options Options, emit func(piec
 		options.Limits = limits.Default()
 	}
 	c := &Cutter{
-		automaton: newAutomaton(options.Needs, options.Records), emit: emit, count: options.Count, uri: document.URI,
+		automaton: projection.NewAutomaton(options.Needs, options.Records), emit: emit, count: options.Count, uri: document.URI,
 		cuts: len(options.Records) > 0, recordQuota: firstPieceRecords, memory: options.Limits.MemoryBytes,
 	}
-	c.state = c.automaton.start
+	c.state = c.automaton.Start
 	c.builder.StartDocument()
 	defer func() {
 		switch cause := recover().(type) {
@@ -86,7 +86,7 @@ type stop struct{ err error }
 
 // Cutter is the Writer that Cut gives to a producer. One that knows of it can save work through Use.
 type Cutter struct {
-	automaton *automaton
+	automaton *projection.Automaton
 	builder   xdm.Builder
 	emit      func(*xdm.Node) error
 	count     *atomic.Int64
@@ -97,10 +97,10 @@ type Cutter struct {
 	foreseen int
 
 	// state is that of the innermost open element that is being built; outer holds those of its ancestors.
-	state *state
-	outer []*state
+	state *projection.State
+	outer []*projection.State
 	// next is the state of the element that Use was last asked about.
-	next *state
+	next *projection.State
 	// kept counts the open elements, from the root, that are needed. The rest are dropped unless a descendant is.
 	kept int
 	// ignored counts the open elements that are not being built.
@@ -111,7 +111,7 @@ type Cutter struct {
 }
 
 // Projects reports whether anything may be left out.
-func (c *Cutter) Projects() bool { return !c.automaton.start.whole }
+func (c *Cutter) Projects() bool { return !c.automaton.Start.Whole }
 
 // Use says what becomes of an element.
 type Use uint8
@@ -128,14 +128,17 @@ func (c *Cutter) Use(name xdm.Name) Use {
 	if c.ignored > 0 {
 		return Unused
 	}
-	if c.next = c.automaton.child(c.state, name); len(c.outer) == 0 {
+	switch c.next = c.automaton.Child(c.state, name); {
+	case c.next.Reached || len(c.outer) == 0:
 		return Used
+	case c.next.Ends():
+		return Unused
 	}
-	return c.next.use()
+	return Searched
 }
 
 // Finds reports whether a descendant of the element last found to be Searched is needed for its name.
-func (c *Cutter) Finds(name xdm.Name) bool { return c.automaton.child(c.next, name).reached }
+func (c *Cutter) Finds(name xdm.Name) bool { return c.automaton.Child(c.next, name).Reached }
 
 // Expect says how much of the input has been sent, from which the size of a tree that is not cut can be foreseen.
 func (c *Cutter) Expect(done, total int64) {
@@ -163,7 +166,7 @@ func (c *Cutter) StartElement(name xdm.Name) {
 	if use == Used {
 		c.kept = len(c.outer)
 	}
-	if c.state.record {
+	if c.state.Record {
 		c.openRecords++
 	}
 	c.builder.StartElement(name)
@@ -175,7 +178,7 @@ func (c *Cutter) EndElement() {
 		return
 	}
 	depth := len(c.outer) - 1
-	if c.state.record {
+	if c.state.Record {
 		c.openRecords--
 		c.records++
 	}
@@ -248,21 +251,21 @@ func (c *Cutter) Attribute(name xdm.Name, value string) {
 // Nothing is ignored below a state that is whole, so the methods for content need not ask.
 
 func (c *Cutter) Text(text string) {
-	if c.state.whole {
+	if c.state.Whole {
 		c.builder.Text(text)
 		c.checkMemory()
 	}
 }
 
 func (c *Cutter) Comment(text string) {
-	if c.state.whole {
+	if c.state.Whole {
 		c.builder.Comment(text)
 		c.checkMemory()
 	}
 }
 
 func (c *Cutter) PI(target, data string) {
-	if c.state.whole {
+	if c.state.Whole {
 		c.builder.PI(target, data)
 		c.checkMemory()
 	}
