@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/xylem-mediator/xylem/internal/store"
 	"github.com/xylem-mediator/xylem/internal/suggest"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/viewtree"
@@ -90,6 +91,10 @@ func (r *run) resolveQualified(name, base string, collection bool) (*viewtree.Ta
 
 // resolveBare needs every source's list. The user's own documents go before the built-in ones.
 func (r *run) resolveBare(name, base string, blindViews []viewFile, collection bool) (*viewtree.Target, error) {
+	owners := matching(r.m.sources, name, func(s *source) string { return s.name })
+	if collection && len(owners) > 0 && owners[0].kind == "store" && owners[0].unusable == nil {
+		return r.sourceTarget(candidate{owners[0], store.Collection})
+	}
 	all, unlisted := r.listAll()
 	found := matching(all, name, func(c candidate) string { return c.document })
 	if own := slices.DeleteFunc(slices.Clone(found), func(c candidate) bool { return c.source.builtIn }); len(own) > 0 {
@@ -107,7 +112,6 @@ func (r *run) resolveBare(name, base string, blindViews []viewFile, collection b
 		}
 		return r.only(name, blindViews, found)
 	}
-	owners := matching(r.m.sources, name, func(s *source) string { return s.name })
 	if len(owners) > 0 && owners[0].kind == "file" && len(r.list(owners[0]).documents) == 1 {
 		return r.sourceTarget(candidatesOf(owners[0], r.list(owners[0]))[0])
 	}

@@ -3,6 +3,7 @@ package xylem
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/store"
 	"github.com/xylem-mediator/xylem/internal/suggest"
 	"github.com/xylem-mediator/xylem/sources"
 	"github.com/xylem-mediator/xylem/wrappers"
@@ -133,6 +135,13 @@ func repoint(name, url string, known []*sources.Entry) (*sources.Entry, error) {
 
 // fileSourceType goes by a file's first bytes, or by its name if it has none. It never reads from a pipe.
 func fileSourceType(path string) string {
+	// Closing a file drops all the locks that this process has on it, so only SQLite may look into a database in use.
+	if exists(path + "-wal") {
+		if store.Is(path) {
+			return "store"
+		}
+		return "sqlite"
+	}
 	header := make([]byte, 100)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 		if file, err := os.Open(path); err == nil {
@@ -141,7 +150,10 @@ func fileSourceType(path string) string {
 		}
 	}
 	isDatabaseName := slices.Contains([]string{".db", ".db3", ".sqlite", ".sqlite3"}, strings.ToLower(filepath.Ext(path)))
-	if bytes.HasPrefix(header, []byte("SQLite format 3\x00")) || isDatabaseName {
+	switch isDatabase := bytes.HasPrefix(header, []byte("SQLite format 3\x00")); {
+	case isDatabase && binary.BigEndian.Uint32(header[68:]) == store.ApplicationID:
+		return "store"
+	case isDatabase || isDatabaseName:
 		return "sqlite"
 	}
 	return "file"

@@ -20,6 +20,7 @@ func sourceTypes() map[string]constructor {
 	return map[string]constructor{
 		"file":    newFileSource,
 		"sqlite":  newSQLite,
+		"store":   newStoreSource,
 		"entrez":  web.Entrez,
 		"rcsb":    web.RCSB,
 		"uniprot": web.UniProt,

@@ -49,6 +49,7 @@ func (a *app) commands() []*cobra.Command {
 		a.historyCommand(),
 		a.schemaCommand(),
 		a.xsltCommand(),
+		a.storeCommand(),
 	}
 }
 

@@ -49,6 +49,8 @@ func (o Options) Check() error {
 // Source is a wrappers.Source. A collection is one document, whose pieces come file by file in the order of the paths.
 type Source struct {
 	options Options
+	// readOnce says that nothing need be kept of a stream.
+	readOnce bool
 
 	// mutex guards the fields below, which serve a stream that can be read only once.
 	mutex  sync.Mutex
@@ -146,9 +148,12 @@ func (s *Source) open(ctx context.Context, path string, run *wrappers.Run) (inpu
 	if err != nil {
 		return in, err
 	}
-	if replay != nil {
+	switch {
+	case replay != nil:
 		in.File, err = files.Wrap(ctx, replay.Reader(), files.DisplayName(path), bounds)
-	} else {
+	case s.options.Reader != nil:
+		in.File, err = files.Wrap(ctx, s.options.Reader, files.DisplayName(path), bounds)
+	default:
 		in.File, err = files.Open(ctx, path, bounds)
 	}
 	return in, err
@@ -169,11 +174,11 @@ func (s *Source) rootName(path string) string {
 	return xdm.EscapeName(strings.TrimSuffix(name, filepath.Ext(name)))
 }
 
-// stream returns nil for a file that can be opened again.
+// stream returns nil for a file that can be opened again, or that need not be.
 func (s *Source) stream(path string, bounds limits.Limits) (*files.Replay, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.replay != nil || path != s.options.Path {
+	if s.replay != nil || s.readOnce || path != s.options.Path {
 		return s.replay, nil
 	}
 	r := s.options.Reader

@@ -70,10 +70,16 @@ func start(out xdm.Writer, name string, attributes ...string) {
 	}
 }
 
+// Is reports whether a document claims to be a script.
+func Is(document *xdm.Node) bool {
+	roots := childElements(document)
+	return len(roots) == 1 && roots[0].QName() == xdm.QName{Local: rootName}
+}
+
 // Read takes a script from its parsed document.
 func Read(document *xdm.Node) (*Script, error) {
 	roots := childElements(document)
-	if len(roots) != 1 || roots[0].QName() != (xdm.QName{Local: rootName}) {
+	if !Is(document) {
 		return nil, xdm.Errorf("", "this is no edit script: its root element is not %s", rootName).
 			WithHint("make one with xylem diff --format xml")
 	}

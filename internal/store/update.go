@@ -1,0 +1,266 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/xylem-mediator/xylem/internal/diff"
+	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/pieces"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
+
+// A patched document is read back and checked against the script's digest if that takes a bounded time, or one in
+// proportion to the script's own.
+const (
+	alwaysChecked       = 20_000
+	checkedPerOperation = 2_000
+)
+
+// Update makes a stored document equal to a new version, and rewrites only what differs. Both are held in memory.
+// It returns the number of operations that this took.
+func (s *Store) Update(ctx context.Context, name string, version *xdm.Node, options diff.Options) (operations int, err error) {
+	err = s.write(ctx, false, func(t *change) error {
+		d, found, err := t.open(name)
+		if err != nil {
+			return err
+		}
+		old, err := pieces.Build(ctx, t.producer(d, name, func(ctx context.Context, w xdm.Writer) error {
+			return t.sendDocument(ctx, d, selectAll, w)
+		}), pieces.Options{Limits: s.Limits})
+		if err != nil {
+			return err
+		}
+		edits, err := diff.Script(old, version, options)
+		if err != nil {
+			return err
+		}
+		operations = len(edits.Operations)
+		return t.patch(ctx, d, found, edits)
+	})
+	return operations, err
+}
+
+// Patch applies an edit script, at a cost that depends on the script and not on the size of the document.
+func (s *Store) Patch(ctx context.Context, name string, edits *script.Script) error {
+	return s.write(ctx, false, func(t *change) error {
+		d, found, err := t.open(name)
+		if err != nil {
+			return err
+		}
+		if err := edits.Check(d.digest); err != nil {
+			return s.errorf("%q: %w", name, err).WithHint("make the script from what xylem store get prints")
+		}
+		return t.patch(ctx, d, found, edits)
+	})
+}
+
+func (t *change) patch(ctx context.Context, d *document, under dtd, edits *script.Script) error {
+	if len(edits.Operations) == 0 && edits.Doctypes == nil && edits.Old == edits.New {
+		return nil
+	}
+	e := &editor{change: t, ctx: ctx, doc: d}
+	if err := e.apply(edits.Operations); err != nil {
+		return err
+	}
+	if edits.Doctypes != nil {
+		under.doctype = *cmp.Or(edits.Doctypes[1], &xdm.Doctype{})
+		if _, err := under.treeDoctype(); err != nil {
+			return fmt.Errorf("the script is damaged: %w", err)
+		}
+	}
+	d.digest, d.dtdOutdated = edits.New, true
+	if d.Instances <= alwaysChecked+checkedPerOperation*int64(len(edits.Operations)) {
+		result, err := t.surveyStored(ctx, d, &under.doctype)
+		if err != nil {
+			return err
+		}
+		if result.digester.Sum() != edits.New {
+			return errors.New("the script is damaged: its operations do not give the document that it promises")
+		}
+		under, d.dtdOutdated = result.dtd(), false
+	}
+	old := d.dtd
+	if err := t.save(d, under); err != nil || d.dtd == old {
+		return err
+	}
+	return t.dropUnusedDTDs()
+}
+
+// operation is one of a script's, with the rows that it carries from one place to another.
+type operation struct {
+	script.Operation
+	number int
+	rows   []row
+	// rebound says that namespace declarations at or below its place may have become needless.
+	rebound bool
+}
+
+// apply takes nodes out from the end of the old document backwards, and then builds the new one from its start on.
+// In that order every place means what it says when its turn comes.
+func (e *editor) apply(list []script.Operation) error {
+	all := make([]*operation, len(list))
+	for i, op := range list {
+		all[i] = &operation{Operation: op, number: i + 1}
+	}
+	leaving := sorted(all, func(a, b *operation) int { return slices.Compare(b.From, a.From) }, script.Delete, script.Move)
+	arriving := sorted(all, func(a, b *operation) int {
+		// A node arrives before it is updated.
+		return cmp.Or(slices.Compare(a.To, b.To), cmp.Compare(a.Kind, b.Kind))
+	}, script.Copy, script.Insert, script.Move, script.Update)
+	for _, phase := range []struct {
+		operations []*operation
+		do         func(*operation) error
+	}{
+		{sorted(all, nil, script.Copy), e.leave}, {leaving, e.leave}, {arriving, e.arrive}, {arriving, e.dropNeedlessBindings},
+	} {
+		for _, op := range phase.operations {
+			err := cmp.Or(context.Cause(e.ctx), phase.do(op))
+			if errors.Is(err, errNoSuchPlace) || errors.Is(err, errOtherNode) {
+				return fmt.Errorf("the script is damaged: operation %d (%s): %w", op.number, op.Kind, err)
+			} else if err != nil {
+				return err
+			}
+		}
+	}
+	return e.checkTopLevel()
+}
+
+func sorted(all []*operation, compare func(a, b *operation) int, kinds ...script.Kind) []*operation {
+	chosen := slices.DeleteFunc(slices.Clone(all), func(op *operation) bool { return !slices.Contains(kinds, op.Kind) })
+	if compare != nil {
+		slices.SortStableFunc(chosen, compare)
+	}
+	return chosen
+}
+
+func (e *editor) leave(op *operation) (err error) {
+	op.rows, err = e.take(op.From, op.Count, op.Kind != script.Delete, op.Kind != script.Copy)
+	return err
+}
+
+func (e *editor) arrive(op *operation) error {
+	switch op.Kind {
+	case script.Update:
+		return e.update(op)
+	case script.Insert:
+		return e.put(op.To, op.Count, func(above lineage) []row { return e.shred(above, op.New) })
+	}
+	op.rebound = true
+	return e.put(op.To, op.Count, func(lineage) []row { return op.rows })
+}
+
+// shred returns the rows of nodes that are to be children of the last of above.
+func (e *editor) shred(above lineage, nodes []*xdm.Node) []row {
+	s := newShredder(e.paths, 0, above.node().path, 1)
+	s.scope = above.scope()
+	for _, node := range nodes {
+		node.Send(s)
+		s.endText()
+	}
+	return s.batch.rows
+}
+
+var errOtherNode = errors.New("the node there is not the one that the script expects")
+
+// update replaces a leaf, or the tag of an element.
+func (e *editor) update(op *operation) error {
+	return e.within(op.To[:len(op.To)-1], func(above lineage) error {
+		found, err := e.children(above.node().extent, op.To[len(op.To)-1], 1)
+		if err != nil || len(found) == 0 {
+			return cmp.Or(err, errNoSuchPlace)
+		}
+		old, err := e.rowAt(e.ctx, found[0].id)
+		if err != nil {
+			return err
+		}
+		before, after := op.Old[0], e.shred(above, op.New)[0]
+		isElement := old.path.kind == xdm.ElementKind
+		if after.path.kind != old.path.kind || before.Name() != old.path.name || !isElement && before.StringValue() != old.value {
+			return errOtherNode
+		}
+		if after.id, after.span, after.parent = old.id, old.span, above.node().id; isElement {
+			after.value, after.nested = old.value, old.nested
+			op.rebound = !slices.Equal(lineage{old}.scope(), lineage{after}.scope())
+		}
+		return e.replace(&old, &after)
+	})
+}
+
+// replace rewrites a row. Its descendants are rewritten only if their paths change with its name.
+func (e *editor) replace(old, after *row) error {
+	rows, last := []row{*after}, old.id
+	if after.path != old.path && old.nested {
+		below, err := e.hold(old.id+1, old.end())
+		if err != nil {
+			return err
+		}
+		e.rekey(below, after, func(key int64) int64 { return key })
+		rows, last = append(rows, below...), old.end()
+	}
+	return errors.Join(e.delete(old.id, last), e.insert(rows))
+}
+
+// selectDeclaring returns the form of selectRows for the elements that declare a namespace.
+func (t *pathTable) selectDeclaring() string {
+	var ids []int64
+	for _, a := range t.attributes[1:] {
+		if a.declares {
+			ids = append(ids, a.id)
+		}
+	}
+	return selectRows + "e.id IN (SELECT element FROM attribute_instances WHERE element BETWEEN ?1 AND ?2 AND +attribute IN (" +
+		idList(ids) + "))" + inKeyOrder
+}
+
+// dropNeedlessBindings removes declarations of what is in force already. Scripts speak of trees, which have none.
+func (e *editor) dropNeedlessBindings(op *operation) error {
+	if !op.rebound {
+		return nil
+	}
+	above, err := e.locate(e.ctx, e.doc, op.To[:len(op.To)-1])
+	if err != nil {
+		return err
+	}
+	run, err := e.children(above.node().extent, op.To[len(op.To)-1], op.Count)
+	if err != nil || len(run) == 0 {
+		return err
+	}
+	var changed []row
+	err = e.scan(e.ctx, e.paths.selectDeclaring(), run[0].id, run[len(run)-1].end(), func(r *row) error {
+		for above.node().end() < r.id {
+			above = above[:len(above)-1]
+		}
+		scope, kept := above.scope(), *r
+		kept.attributes = slices.DeleteFunc(slices.Clone(r.attributes), func(a attributeValue) bool {
+			return a.declares && inForce(scope, a.prefix) == a.value
+		})
+		if above = append(above, kept); len(kept.attributes) < len(r.attributes) {
+			changed = append(changed, kept)
+		}
+		return nil
+	})
+	for i := 0; i < len(changed) && err == nil; i++ {
+		_, err = e.exec("DELETE FROM attribute_instances WHERE element = ?", changed[i].id)
+	}
+	return cmp.Or(err, e.insertAttributes(changed))
+}
+
+// checkTopLevel refuses a result that is no document.
+func (e *editor) checkTopLevel() error {
+	top, err := e.topLevel(e.ctx, e.doc)
+	if err != nil {
+		return err
+	}
+	counts := map[xdm.Kind]int{}
+	for i := range top {
+		counts[top[i].path.kind]++
+	}
+	if counts[xdm.ElementKind] != 1 || counts[xdm.TextKind] > 0 {
+		return errors.New("the result would be no document: it needs one root element, and no text beside it")
+	}
+	return nil
+}
