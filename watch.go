@@ -149,7 +149,9 @@ type Watch struct {
 type WatchResult struct {
 	// Version is the number of the newest version, or 0 if the run failed.
 	Version int
-	// Changes are those since the version that was the newest. They are nil for the first version and after a failure.
+	// Saved is set if this run made that version.
+	Saved bool
+	// Changes are those since the version that was the newest; a first run has none. They are nil if the run failed.
 	Changes *Changes
 }
 
@@ -241,7 +243,7 @@ func (w *Watch) Run(ctx context.Context, done func(WatchResult, error)) (err err
 }
 
 func (w *Watch) result(outcome watch.Outcome) WatchResult {
-	result := WatchResult{Version: outcome.Version}
+	result := WatchResult{Version: outcome.Version, Saved: outcome.Saved}
 	if c := outcome.Comparison; c != nil {
 		root, previous := c.Root(), outcome.Version-min(1, len(c.Changes))
 		result.Changes = &Changes{

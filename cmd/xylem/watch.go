@@ -100,21 +100,17 @@ func (a *app) watch(ctx context.Context, f *watchFlags, name string) error {
 }
 
 // printRun prints changes to standard output, and the state of the history to standard error.
-// So a quiet run prints no text report, and cron sends no mail if standard error is dropped.
+// A quiet run prints no text report, so that standard output can be mailed whenever it is not empty.
 func (a *app) printRun(f *changeFlags, name string, result xylem.WatchResult) error {
 	if result.Version == 0 {
 		return nil
 	}
-	news := "saved version %d"
-	changed := result.Changes != nil && result.Changes.Any()
-	if result.Changes != nil && !changed {
-		news = "no changes since version %d"
+	news := "no changes since"
+	if result.Saved {
+		news = "saved"
 	}
-	fmt.Fprintf(a.report, "%s %s: %s\n", time.Now().Format(time.DateTime), name, fmt.Sprintf(news, result.Version))
-	if result.Changes == nil {
-		return nil
-	}
-	if !changed && f.format == "text" {
+	fmt.Fprintf(a.report, "%s %s: %s version %d\n", time.Now().Format(time.DateTime), name, news, result.Version)
+	if !result.Changes.Any() && f.format == "text" && f.file == "" {
 		a.warnOfKeys(result.Changes)
 		return nil
 	}

@@ -21,7 +21,7 @@ type run struct {
 	options  diff.Options
 	text     []byte
 	document *xdm.Node
-	// newest is the number of the last version, and previous its document. They and comparison are zero at first.
+	// newest is the number of the last version, and previous its document. At first they are 0 and the new document.
 	newest     int
 	previous   *xdm.Node
 	comparison *diff.Comparison
@@ -51,7 +51,7 @@ func (w *Watch) save(ctx context.Context, h *History, r *run) (int, error) {
 		return 0, err
 	}
 	status := statement{`REPLACE INTO watches VALUES(?, ?, ?, 0, '')`, []any{w.Name, string(options), r.time.Unix()}}
-	if r.comparison != nil && len(r.comparison.Changes) == 0 {
+	if r.newest > 0 && len(r.comparison.Changes) == 0 {
 		return r.newest, h.execute(ctx, status)
 	}
 	whole, err := compress(r.text)
@@ -61,7 +61,7 @@ func (w *Watch) save(ctx context.Context, h *History, r *run) (int, error) {
 	var statements []statement
 	var changes report.Summary
 	var undo []byte
-	if r.comparison != nil {
+	if r.newest > 0 {
 		changes = report.Summarize(r.comparison)
 		if statements, err = w.queueChange(r); err != nil {
 			return 0, err

@@ -43,7 +43,9 @@ type Watch struct {
 type Outcome struct {
 	// Version is the number of the newest version; it is 0 if the run failed.
 	Version int
-	// Comparison is against the version that was the newest before the run. It is nil for a first run.
+	// Saved is set if this run made that version.
+	Saved bool
+	// Comparison is against the version that was the newest before the run. A first run is compared with itself.
 	Comparison *diff.Comparison
 }
 
@@ -135,17 +137,17 @@ func (w *Watch) check(ctx context.Context, h *History) (Outcome, error) {
 	if _, r.newest, err = h.span(ctx); err != nil {
 		return Outcome{}, err
 	}
-	if r.newest > 0 {
+	if r.previous = r.document; r.newest > 0 {
 		if r.previous, err = h.Document(ctx, r.newest); err != nil {
 			return Outcome{}, err
 		}
-		if r.comparison, err = diff.Compare(r.previous, r.document, options); err != nil {
-			return Outcome{}, err
-		}
+	}
+	if r.comparison, err = diff.Compare(r.previous, r.document, options); err != nil {
+		return Outcome{}, err
 	}
 	version, err := w.save(ctx, h, &r)
 	if err != nil {
 		return Outcome{}, err
 	}
-	return Outcome{Version: version, Comparison: r.comparison}, nil
+	return Outcome{Version: version, Saved: version > r.newest, Comparison: r.comparison}, nil
 }
