@@ -79,6 +79,8 @@ func (a *app) storeCommand() *cobra.Command {
 		Short: "Keep documents in a SQLite file, to query them and get them back",
 		Long: "Keep documents of any shape in a SQLite file. Each command is one transaction.\n" +
 			`With --source archive=FILE, a query reads them as doc("archive/NAME") or collection("archive").`,
+		Example: `  xylem store add --db archive.db pubmed.xml
+  xylem query --source archive=archive.db 'count(collection("archive")//PubmedArticle)'`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return usageError(cmd, "expected add, get, list, update or remove")
