@@ -177,7 +177,30 @@ func checkStamp(v xdm.DateTime) (xdm.Atomic, error) {
 }
 
 func invalid(text string, target xdm.Type) *xdm.Error {
-	return xdm.Errorf("FORG0001", "%s is not a valid %s", xdm.Quote(text), target)
+	return xdm.Errorf("FORG0001", "%s is not a valid %s", xdm.Quote(text), target).WithHint(formHint(text, target))
+}
+
+// formHint shows how to write the types that are often misspelled.
+func formHint(text string, target xdm.Type) string {
+	if text == "" {
+		return `leave empty values out, as in $values[. != ""]`
+	}
+	switch target {
+	case xdm.TypeDate:
+		return "a date is written 2020-01-31"
+	case xdm.TypeDateTime:
+		return "a dateTime is written 2020-01-31T13:05:00"
+	case xdm.TypeTime:
+		return "a time is written 13:05:00"
+	case xdm.TypeDuration, xdm.TypeDayTimeDuration:
+		return "two days and three hours are written P2DT3H"
+	case xdm.TypeYearMonthDuration:
+		return "a year and six months are written P1Y6M"
+	case xdm.TypeBoolean:
+		return "a boolean is written true, false, 1 or 0"
+	default:
+		return ""
+	}
 }
 
 func impossible(value xdm.Atomic, target xdm.Type) error {

@@ -117,7 +117,7 @@ func parseDateTime(text string, target xdm.Type) (xdm.Atomic, error) {
 	if s.failed || s.rest != "" || midnight.Day() != day {
 		return nil, invalid(text, target)
 	}
-	if s.overflow {
+	if s.overflow || midnight.Add(elapsed).Year() > xdm.MaxYear {
 		return nil, xdm.Errorf("FODT0001", "the year of %s is too large", xdm.Quote(text))
 	}
 	return checkStamp(xdm.DateTime{Clock: midnight.Add(elapsed), Zone: zone, HasZone: hasZone}.As(target))

@@ -74,6 +74,9 @@ const SchemaParts = 2_000_000
 // RegexDepth bounds the nesting of groups and of classes in a regular expression.
 const RegexDepth = 500
 
+// RegexIdleSteps bounds how often a regular expression must repeat parts that match nothing, as in (a?){1000}.
+const RegexIdleSteps = 1_000_000
+
 // PictureWidth bounds the width that a picture of fn:format-dateTime asks for.
 const PictureWidth = 1 << 16
 

@@ -2,6 +2,7 @@ package xdm
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 )
 
@@ -39,10 +40,12 @@ func DescribeItem(item Item) string {
 // Quote quotes a user's text for a message, and cuts a long one short.
 func Quote(text string) string {
 	const longest = 60
-	if short := fmt.Sprintf("%.*s", longest, text); len(short) < len(text) {
-		return fmt.Sprintf("%q...", short)
+	short := fmt.Sprintf("%.*s", longest, text)
+	quoted := strings.ReplaceAll(strconv.Quote(short), `\\`, `\`) // XQuery does not double a backslash.
+	if len(short) < len(text) {
+		return quoted + "..."
 	}
-	return fmt.Sprintf("%q", text)
+	return quoted
 }
 
 var kindTests = [...]string{

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -91,21 +90,41 @@ func (t *translator) expect(r rune) {
 	}
 }
 
-func (t *translator) alternatives(group int) {
-	for t.peek() != end && t.peek() != ')' {
-		if t.skip('|') {
-			t.out.WriteByte('|')
-			continue
-		}
-		t.atom(group)
-		t.quantifier()
+// idleSteps is how many steps a part of a pattern must take to match the empty string, or 0 if it cannot.
+// Backtracking keeps each step in memory, and the length of the text is no bound on these.
+type idleSteps = int64
+
+func (t *translator) alternatives(group int) idleSteps {
+	idle := t.branch(group)
+	for t.skip('|') {
+		t.out.WriteByte('|')
+		idle = max(idle, t.branch(group))
 	}
+	return idle
 }
 
-func (t *translator) atom(group int) {
+func (t *translator) branch(group int) idleSteps {
+	total, consumes := idleSteps(1), false
+	for t.peek() != end && t.peek() != ')' && t.peek() != '|' {
+		idle := t.atom(group)
+		if least := t.quantifier(); least == 0 {
+			idle = 1
+		} else if idle *= least; idle > limits.RegexIdleSteps {
+			t.fail("a part that can be empty is repeated too often")
+			return 0
+		}
+		total, consumes = total+idle, consumes || idle == 0
+	}
+	if consumes {
+		return 0
+	}
+	return min(total, limits.RegexIdleSteps)
+}
+
+func (t *translator) atom(group int) (idle idleSteps) {
 	switch r := t.next(); {
 	case r == '(':
-		t.group(group)
+		idle = t.group(group)
 	case r == '[':
 		t.write(t.class())
 	case r == '.' && t.dotAll:
@@ -114,10 +133,13 @@ func (t *translator) atom(group int) {
 		t.out.WriteString(`[^\n\r]`)
 	case r == '^':
 		t.anchor(`(?:\A)`, `(?:\A|(?<=\n)(?!\z))`)
+		idle = 1
 	case r == '$':
 		t.anchor(`(?:\z)`, `(?:(?=\n)|(?<!\n)\z)`)
+		idle = 1
 	case r == '\\' && t.peek() >= '1' && t.peek() <= '9':
 		t.backReference()
+		idle = 1
 	case r == '\\':
 		set, _ := t.escape()
 		t.write(set)
@@ -126,6 +148,7 @@ func (t *translator) atom(group int) {
 	default:
 		t.write(t.chars(r, r))
 	}
+	return idle
 }
 
 // anchor writes ^ or $. With the flag m there is no line after a final newline, which RE2 cannot express.
@@ -144,7 +167,7 @@ func (t *translator) chars(first, last rune) charSet {
 	return charSet{{first, last}}
 }
 
-func (t *translator) group(parent int) {
+func (t *translator) group(parent int) (idle idleSteps) {
 	if t.depth++; t.depth > limits.RegexDepth {
 		t.fail("groups are nested too deeply")
 	}
@@ -153,17 +176,18 @@ func (t *translator) group(parent int) {
 			t.fail("only (?: is allowed; XQuery has no look-around, named groups or inline flags")
 		}
 		t.out.WriteString("(?:")
-		t.alternatives(parent)
+		idle = t.alternatives(parent)
 	} else {
 		number := len(t.parents)
 		t.parents, t.closed = append(t.parents, parent), append(t.closed, false)
 		t.out.WriteByte('(')
-		t.alternatives(number)
+		idle = t.alternatives(number)
 		t.closed[number] = true
 	}
 	t.expect(')')
 	t.out.WriteByte(')')
 	t.depth--
+	return idle
 }
 
 func isDigit(r rune) bool { return r >= '0' && r <= '9' }
@@ -185,24 +209,29 @@ func (t *translator) backReference() {
 	t.backtracks = true
 }
 
-func (t *translator) quantifier() {
+// quantifier returns the least number of repetitions.
+func (t *translator) quantifier() (least int64) {
 	switch t.peek() {
-	case '?', '*', '+':
+	case '?', '*':
 		t.out.WriteRune(t.next())
+	case '+':
+		t.out.WriteRune(t.next())
+		least = 1
 	case '{':
 		t.next()
-		t.bounds()
+		least = t.bounds()
 		t.expect('}')
 	default:
-		return
+		return 1
 	}
 	if t.skip('?') {
 		t.out.WriteByte('?')
 	}
+	return least
 }
 
-func (t *translator) bounds() {
-	least := t.count()
+func (t *translator) bounds() (least int64) {
+	least = t.count()
 	switch {
 	case !t.skip(','):
 		fmt.Fprintf(&t.out, "{%d}", least)
@@ -215,6 +244,7 @@ func (t *translator) bounds() {
 		}
 		fmt.Fprintf(&t.out, "{%d,%d}", least, most)
 	}
+	return least
 }
 
 // count reads a bound. One too large for the engines is cut to what they take, which no text reaches.
@@ -228,102 +258,4 @@ func (t *translator) count() int64 {
 	}
 	n, _ := strconv.ParseInt(string(digits), 10, 31)
 	return n
-}
-
-// escape reads what follows a backslash. It also gives the character, if the escape stands for one, or else end.
-func (t *translator) escape() (charSet, rune) {
-	letter := t.next()
-	if index := strings.IndexRune(`nrt\|.-^?*+{}()[]$`, letter); index >= 0 {
-		if index < 3 {
-			letter = rune("\n\r\t"[index])
-		}
-		return setOf(letter), letter
-	}
-	var set charSet
-	if letter == 'p' || letter == 'P' {
-		set = t.property()
-	} else if letter < unicode.MaxASCII {
-		set = multiCharEscape(unicode.ToLower(letter))
-	}
-	switch {
-	case letter == end:
-		t.fail("a backslash ends the pattern")
-	case set == nil:
-		t.fail(`XQuery has no escape \%c`, letter)
-	case unicode.IsUpper(letter):
-		set = set.complement()
-	}
-	return set, end
-}
-
-func (t *translator) property() charSet {
-	t.expect('{')
-	var name []rune
-	for t.peek() != '}' && t.peek() != end {
-		name = append(name, t.next())
-	}
-	t.expect('}')
-	set := property(string(name))
-	if set == nil {
-		t.fail("%q is no Unicode category or block", string(name))
-	}
-	return set
-}
-
-// class reads from after an opening bracket to after the closing one.
-func (t *translator) class() charSet {
-	if t.classDepth++; t.classDepth > limits.RegexDepth {
-		t.fail("classes are nested too deeply")
-	}
-	negated := t.skip('^')
-	parts := []charSet{t.classPart()}
-	for t.peek() != ']' && t.peek() != end && !t.atSubtraction(0) {
-		parts = append(parts, t.classPart())
-	}
-	set := union(parts...)
-	if negated {
-		set = set.complement()
-	}
-	if t.atSubtraction(0) {
-		t.at += 2
-		set = set.minus(t.class())
-	}
-	t.expect(']')
-	t.classDepth--
-	return set
-}
-
-func (t *translator) atSubtraction(distance int) bool {
-	return t.ahead(distance) == '-' && t.ahead(distance+1) == '['
-}
-
-func (t *translator) classPart() charSet {
-	startsWithHyphen := t.peek() == '-'
-	set, first := t.classChar()
-	if first == end {
-		return set
-	}
-	if t.peek() != '-' || t.ahead(1) == ']' || t.atSubtraction(0) || t.atSubtraction(1) {
-		return t.chars(first, first)
-	}
-	t.next()
-	endsWithHyphen := t.peek() == '-'
-	_, last := t.classChar()
-	if startsWithHyphen || endsWithHyphen || last < first {
-		t.fail(`this is not a range of characters (write \- for a hyphen)`)
-		return nil
-	}
-	return t.chars(first, last)
-}
-
-func (t *translator) classChar() (charSet, rune) {
-	switch r := t.next(); r {
-	case '\\':
-		return t.escape()
-	case '[', ']':
-		t.fail(`%c is out of place (write \%[1]c for the character itself)`, r)
-		return nil, end
-	default:
-		return nil, r
-	}
 }

@@ -79,3 +79,13 @@ func TestDeepNestingIsAnError(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyRepeatingNothingIsBounded(t *testing.T) {
+	for pattern, refused := range map[string]bool{
+		`(((a?){1000}){1000}){1000}`: true, `b(^|a){999999999}`: true, `(a?){2000}`: false, `((a?b){99999}){99999}`: false,
+	} {
+		if _, err := Compile(pattern, "", time.Minute); (err != nil) != refused {
+			t.Errorf("%s: got %v", pattern, err)
+		}
+	}
+}
