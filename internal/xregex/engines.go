@@ -38,15 +38,16 @@ func (c *oneClass) Matches(text string) (bool, error) { return strings.ContainsF
 
 func (c *oneClass) FindAll(text string) ([][]int, error) {
 	offsets := make([]int, 0, 16)
-	for at, size := 0, 0; at < len(text); at += size {
-		var r rune
-		switch r, size = utf8.DecodeRuneInString(text[at:]); {
+	for at := 0; at < len(text); {
+		r, size := utf8.DecodeRuneInString(text[at:])
+		switch {
 		case !c.has(r):
 		case c.repeated && len(offsets) > 0 && offsets[len(offsets)-1] == at:
 			offsets[len(offsets)-1] += size
 		default:
 			offsets = append(offsets, at, at+size)
 		}
+		at += size
 	}
 	matches := make([][]int, len(offsets)/2)
 	for i := range matches {
