@@ -15,7 +15,7 @@ func (c *composer) searches(body ast.Expr) (ast.Expr, error) {
 		return body, nil
 	}
 	// A call first becomes a path from a stand-in for the document, so that what the query needs of it can be traced.
-	scans, origins := map[*ast.Call]*pushdown.Scan{}, map[*ast.Call]*flow.Origin{}
+	searches, origins := map[*ast.Call]*search{}, map[*ast.Call]*flow.Origin{}
 	var failure error
 	var expose func(e ast.Expr) ast.Expr
 	expose = func(e ast.Expr) ast.Expr {
@@ -26,7 +26,7 @@ func (c *composer) searches(body ast.Expr) (ast.Expr, error) {
 		if failure = err; err != nil {
 			return e
 		}
-		scans[s.document], origins[s.document] = s.scan, &flow.Origin{Many: true, RecordDepth: len(s.scan.Records)}
+		searches[s.document], origins[s.document] = s, &flow.Origin{Many: true, RecordDepth: len(s.scan.Records)}
 		return s.path()
 	}
 	body = tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return expose(part) })
@@ -36,22 +36,24 @@ func (c *composer) searches(body ast.Expr) (ast.Expr, error) {
 	flow.Survey(body, origins)
 	for document, origin := range origins {
 		if origin.KeepReason == "" {
-			scans[document].Needs = origin.Needs
+			searches[document].scan.Needs = origin.Needs
 		}
 	}
-	return simplify(tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return asScans(part, scans) })), nil
+	return simplify(tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return asScans(part, searches) })), nil
 }
 
 // search is a call of xy:search or xy:links.
 type search struct {
 	scan *pushdown.Scan
-	// document stands for the pieces. Its arguments are those of the statement, which lets bind.
+	// document stands for the pieces.
 	document *ast.Call
-	lets     []ast.Clause
+	// lets bind the statement's args.
+	lets []ast.Clause
+	args []ast.Expr
 }
 
 func (c *composer) searchOf(call *ast.Call) (*search, error) {
-	s := &search{document: &ast.Call{At: call.At, Name: call.Name}}
+	s := &search{document: tree.Call(call.At, "collection")}
 	name, asks := call.Args[0], wrappers.Condition(nil)
 	if call.Name.Local == "search" {
 		asks = wrappers.Search{Text: s.term(call.Args[1])}
@@ -86,7 +88,7 @@ func (s *search) term(arg ast.Expr) wrappers.Term {
 	}
 	value := tree.NewVar("argument")
 	s.lets = append(s.lets, &ast.Let{Var: value, Value: tree.Call(arg.Origin(), "data", arg)})
-	s.document.Args = append(s.document.Args, tree.Ref(arg.Origin(), value))
+	s.args = append(s.args, tree.Ref(arg.Origin(), value))
 	return wrappers.Param{Index: len(s.lets) - 1}
 }
 
@@ -102,15 +104,15 @@ func (s *search) path() ast.Expr {
 }
 
 // asScans writes each path from a stand-in as "for $piece in the statement return $piece/path".
-func asScans(e ast.Expr, scans map[*ast.Call]*pushdown.Scan) ast.Expr {
+func asScans(e ast.Expr, searches map[*ast.Call]*search) ast.Expr {
 	return tree.Transform(e, func(node ast.Expr) ast.Expr {
 		start, depth := node, 0
 		for step, ok := node.(*ast.Step); ok; step, ok = start.(*ast.Step) {
 			start, depth = step.Input, depth+1
 		}
 		document, _ := start.(*ast.Call)
-		scan := scans[document]
-		if scan == nil || depth != len(scan.Records) {
+		s := searches[document]
+		if s == nil || depth != len(s.scan.Records) {
 			return nil
 		}
 		piece := tree.NewVar("piece")
@@ -120,6 +122,6 @@ func asScans(e ast.Expr, scans map[*ast.Call]*pushdown.Scan) ast.Expr {
 			}
 			return nil
 		})
-		return tree.Each(piece, &ast.Fetch{At: document.At, From: scan, Args: document.Args}, records)
+		return tree.Each(piece, &ast.Fetch{At: document.At, From: s.scan, Args: s.args}, records)
 	})
 }

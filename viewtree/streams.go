@@ -21,6 +21,12 @@ func (c *composer) stream(body ast.Expr) (ast.Expr, error) {
 	origins, uses := map[*ast.Call]*flow.Origin{}, map[string]int{}
 	for _, path := range paths {
 		path.origin = &flow.Origin{Many: path.collection, RecordDepth: len(path.records)}
+		if own := path.target.Document.Records; own != nil {
+			path.origin.RecordDepth = min(len(path.records), len(own))
+			for _, step := range own[:len(own)-1] {
+				path.origin.Around = append(path.origin.Around, step.Name.Local)
+			}
+		}
 		origins[path.call] = path.origin
 		uses[path.target.Key]++
 	}
@@ -143,6 +149,8 @@ func (c *composer) exposePaths(e ast.Expr, moved map[*ast.Var]ast.Expr) ast.Expr
 			return exposed.Return
 		}
 		return exposed
+	case *ast.Filter:
+		return c.conditionInStep(ast.MapChildren(e, visit).(*ast.Filter))
 	case *ast.Step:
 		return c.positionInStream(ast.MapChildren(e, visit).(*ast.Step))
 	case *ast.Path:
@@ -193,6 +201,17 @@ func (c *composer) isMovable(let *ast.Let, scope *ast.FLWOR) bool {
 		return true
 	})
 	return len(steps) == 0 || uses == 1 || path.target.Document.Selective
+}
+
+// conditionInStep turns (path)[condition] into path[condition], where a source can be offered it.
+func (c *composer) conditionInStep(filter *ast.Filter) ast.Expr {
+	path, steps := c.pathOf(filter.Input)
+	if path == nil || len(steps) == 0 || !tree.IsCondition(filter.Predicate) {
+		return filter
+	}
+	step := *steps[len(steps)-1]
+	step.Predicates = append(slices.Clip(step.Predicates), filter.Predicate)
+	return &step
 }
 
 func (c *composer) positionInStream(step *ast.Step) ast.Expr {

@@ -20,7 +20,7 @@ type Not struct{ Condition Condition }
 // Compare holds if some value of Left stands in Op to some value of Right.
 // Text is compared by code points; if either term is Numeric, both are compared as doubles.
 type Compare struct {
-	// Left is a Field or a Path.
+	// Left is a Field, a Path or a Folded.
 	Left Term
 	// Op is one of = != < <= > >= contains starts-with ends-with.
 	Op    string
@@ -36,7 +36,7 @@ type Exists struct {
 	Where []Condition
 }
 
-// Term is a Field, Path, Constant, Param, Identity or Aggregate.
+// Term is a Field, Path, Folded, Constant, Param, Identity or Aggregate.
 type Term interface{ isTerm() }
 
 // Field is the value of a column; NULL has none.
@@ -68,6 +68,9 @@ type Path struct {
 	Prefix int
 }
 
+// Folded is the values of a Path after some change of their case or spacing, as by lower-case().
+type Folded struct{ Path Path }
+
 // Constant is a list of values that are all xdm.String or all xdm.Double.
 type Constant []xdm.Atomic
 
@@ -98,6 +101,7 @@ func (Present) isCondition() {}
 func (Exists) isCondition()  {}
 
 func (Field) isTerm()     {}
+func (Folded) isTerm()    {}
 func (Path) isTerm()      {}
 func (Constant) isTerm()  {}
 func (Param) isTerm()     {}

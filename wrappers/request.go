@@ -33,7 +33,7 @@ type Request struct {
 	GroupBy []Term
 	// AnyOrder frees the order of groups, and of rows that OrderBy does not tell apart.
 	AnyOrder bool
-	OrderBy []Order
+	OrderBy  []Order
 	// Limit is the most rows to return, or 0 for all.
 	Limit int64
 }

@@ -62,7 +62,7 @@ type Document struct {
 	// Searchable lists the paths on which the source looks records up, and Required those that a query must supply.
 	// A path is local names from the root, as in "/blast/call/input/query" or "/Set/Record/@id".
 	Searchable, Required []string
-	// Records is the path to the records of a source that takes the conditions Search or Linked.
+	// Records, if set, is the path of child steps to a Selective source's own records. No piece divides one.
 	Records projection.Path
 }
 

@@ -39,6 +39,12 @@ func chapters() []chapter {
 			d.show("queries/samples.xq")
 			d.xylem("query", "-f", "queries/samples.xq", "--format", "csv")
 		}},
+		{"Web services join in the same way: here local stand-ins with synthetic records", func(d *demo) {
+			d.withServices(func() {
+				d.show(example.ServicesQuery)
+				d.xylem("query", "--catalog", example.ServicesCatalog, "-f", example.ServicesQuery, "--indent")
+			})
+		}},
 		{"A watch keeps the view's versions, and tells what changed when a row does", func(d *demo) {
 			d.xylem("watch", "PatientGel", "--once")
 			d.sql("UPDATE Gelspots SET quantity = 650 WHERE id = 1002")
@@ -121,6 +127,18 @@ func (d *demo) show(path string) {
 func (d *demo) sql(statement string) {
 	if d.printf("$ sqlite3 %s '%s'\n\n", example.Database, statement); d.err == nil {
 		d.err = example.Exec(d.ctx, ".", statement)
+	}
+}
+
+// withServices tells a part of the story while the stand-ins run.
+func (d *demo) withServices(tell func()) {
+	if d.err != nil {
+		return
+	}
+	server, err := example.Serve(".")
+	if d.err = err; err == nil {
+		tell()
+		d.err = errors.Join(d.err, server.Close())
 	}
 }
 

@@ -107,7 +107,7 @@ func (s *session) Close() error {
 }
 
 func (s *session) Document(context.Context, string) (*wrappers.Document, error) {
-	document := &wrappers.Document{Name: s.Name, Selective: true}
+	document := &wrappers.Document{Name: s.Name, Selective: true, Records: lookup.RecordsIn(s.Root)}
 	var inputs []*shape.Particle
 	for _, input := range s.Inputs {
 		paths := s.paths(input)

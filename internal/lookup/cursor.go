@@ -77,6 +77,15 @@ func Piece(ctx context.Context, run *wrappers.Run, needs *projection.Needs, arou
 	return pieces.Build(ctx, document, pieces.Options{Needs: needs, Limits: run.Limits})
 }
 
+// RecordsIn returns the path to the children of these elements.
+func RecordsIn(around ...string) projection.Path {
+	path := make(projection.Path, len(around)+1)
+	for i, local := range around {
+		path[i].Name = xdm.NameTest{Local: local, HasLocal: true}
+	}
+	return path
+}
+
 // Ranges reports whether a request ranges over elements below these, so that it can be answered record by record.
 func Ranges(request *wrappers.Request, around []xdm.QName) bool {
 	path := ""

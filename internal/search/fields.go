@@ -15,6 +15,7 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/lookup"
 	"github.com/xylem-mediator/xylem/internal/projection"
+	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/suggest"
 )
 
@@ -23,6 +24,8 @@ type Language struct {
 	// Fields lists the searchable paths, and every other path that ends in the same name as one of them: a path such
 	// as //PMID can be sent only if all that it reaches is searchable.
 	Fields []Field
+	// Single names the elements on those paths of which a parent has at most one, as NAME or PARENT/NAME.
+	Single []string
 	// Spaces lists the namespaces that elements may be in, if any.
 	Spaces []string
 	// IsKey reports whether a text is spelled like a key.
@@ -50,6 +53,8 @@ type Field struct {
 	Whole, Word []string
 	// Respell, if set, turns a value into what the index holds for it, or into "" if that is not known.
 	Respell func(string) string
+	// Coded marks values that Respell must get exactly as they are written.
+	Coded bool
 	// Range is set for values that are searched by range.
 	Range *Scale
 	// Leading says that the value on the scale is only the start of the text, as the year is of "1990 May-Jun".
@@ -113,13 +118,43 @@ func (l *Language) Searchable() []string {
 	return paths
 }
 
-// Paths lists all the paths of the table.
-func (l *Language) Paths() []string {
-	paths := make([]string, len(l.Fields))
-	for i, field := range l.Fields {
-		paths[i] = field.Path
+// Outline is the shape of which the table's paths are known.
+func (l *Language) Outline() *shape.Shape {
+	var paths, plain []string
+	for _, field := range l.Fields {
+		paths = append(paths, field.Path)
+		if field.Key || field.Whole != nil || field.Range != nil { // free text may hold markup, but a name does not
+			plain = append(plain, field.Path)
+		}
 	}
-	return paths
+	var refine func(element *shape.Element, path string)
+	refine = func(element *shape.Element, path string) {
+		if path += "/" + element.Name.Local; slices.Contains(plain, path) {
+			element.Partial, element.Text, element.AnyAttribute = false, &shape.Value{}, true
+		}
+		var parts []*shape.Particle
+		for _, child := range element.Children() {
+			refine(child, path)
+			if name := child.Name.Local; slices.Contains(l.Single, name) || slices.Contains(l.Single, element.Name.Local+"/"+name) {
+				parts = append(parts, shape.Optional(child))
+			} else {
+				parts = append(parts, shape.Many(child))
+			}
+		}
+		if parts != nil {
+			element.Content = shape.Seq(parts...)
+		}
+	}
+	outline, spaces := shape.Of(), l.Spaces
+	if spaces == nil {
+		spaces = []string{""}
+	}
+	for _, space := range spaces {
+		root := shape.Outline(space, paths...).Roots[0]
+		refine(root, "")
+		outline.Roots = append(outline.Roots, root)
+	}
+	return outline
 }
 
 // Needs is what Query.Accepts reads of a record.

@@ -119,16 +119,22 @@ func narrow(searches []*Query, next *Query) []*Query {
 
 func (p planner) compare(compare wrappers.Compare) (*Plan, error) {
 	path, ok := compare.Left.(wrappers.Path)
-	if !ok {
+	folded, isFolded := compare.Left.(wrappers.Folded)
+	if isFolded {
+		path = folded.Path
+	} else if !ok {
 		return nil, errors.New("the comparison is not of a path")
 	}
 	fields, err := p.reached(path.Steps)
 	if err != nil {
 		return nil, err
 	}
+	if isFolded && slices.ContainsFunc(fields, func(f *Field) bool { return f.Key || f.Range != nil || f.Coded }) {
+		return nil, fmt.Errorf("%s is looked up as it is written, so its case and spacing must not be changed", path.Steps)
+	}
 	var plans []*Plan
 	for _, value := range p.args.Of(compare.Right, path.Numeric) {
-		origin := &comparison{path: path.Steps.String(), fields: fields, op: compare.Op, value: value}
+		origin := &comparison{path: path.Steps.String(), fields: fields, op: compare.Op, value: value, folded: isFolded}
 		var ways []*Plan
 		for _, field := range fields {
 			way, err := p.field(field, path, compare.Op, value)

@@ -127,7 +127,7 @@ func (q *Query) Accepts(record *Record) bool {
 func (q *Query) Signature() string {
 	var text strings.Builder
 	if c := q.origin; c != nil {
-		fmt.Fprintf(&text, "%s %s %q %t", c.path, c.op, c.value.Text, c.value.Number != nil)
+		fmt.Fprintf(&text, "%s %s %q %t %t", c.path, c.op, c.value.Text, c.value.Number != nil, c.folded)
 	}
 	fmt.Fprintf(&text, "(%t %q", q.or, q.term)
 	for _, part := range q.parts {
@@ -142,6 +142,8 @@ type comparison struct {
 	fields []*Field
 	op     string
 	value  lookup.Value
+	// folded says that the values are compared after some change of case or spacing.
+	folded bool
 }
 
 func (c *comparison) accepts(record *Record) bool {
@@ -153,6 +155,9 @@ func (c *comparison) accepts(record *Record) bool {
 // holds may err towards true.
 func (c *comparison) holds(text string) bool {
 	switch {
+	case c.folded:
+		fold := func(s string) string { return strings.ToLower(strings.ToUpper(xdm.CollapseSpace(s))) }
+		return strings.Contains(fold(text), fold(c.value.Text))
 	case c.op == "=" && c.value.Number != nil:
 		number, ok := cast.ParseDouble(text)
 		return !ok || number == *c.value.Number || strings.HasPrefix(text, c.value.Text)

@@ -21,6 +21,8 @@ type database struct {
 	batch     int
 	// byAccession says that ids are accessions with a version, and not numbers.
 	byAccession bool
+	// described says that the catalog gives fields, of which nothing more is known.
+	described bool
 	// fields have paths that start below around.
 	fields []search.Field
 }
@@ -37,7 +39,7 @@ func canonicalDB(name string) string {
 func isSequenceDB(db string) bool { return db == "nuccore" || db == "protein" }
 
 func databaseOf(entry *sources.Entry, keys entrezKeys) (*database, error) {
-	d := &database{db: canonicalDB(keys.DB), batch: entrezBatch, retType: keys.RetType}
+	d := &database{db: canonicalDB(keys.DB), batch: entrezBatch, retType: keys.RetType, described: keys.Fields != nil || keys.Root != ""}
 	switch {
 	case (keys.Root == "") != (keys.ID == ""):
 		return nil, entry.Errorf("root", "root and id go together: the root element that efetch sends, and the path below it to a record's id")
@@ -72,7 +74,10 @@ func databaseOf(entry *sources.Entry, keys entrezKeys) (*database, error) {
 func (d *database) language() *search.Language {
 	language := &search.Language{
 		Fields: below(d.around, d.fields), IsKey: isUID, Escape: entrezText, Stopwords: strings.Fields(entrezStopwords),
-		Join: joinWithWords, MostTerms: 300,
+		Single: strings.Fields(entrezSingles), Join: joinWithWords, MostTerms: 300,
+	}
+	if d.described {
+		language.Single = nil
 	}
 	if d.byAccession {
 		language.IsKey = isAccession
@@ -251,6 +256,12 @@ func taxonomyFields() []search.Field {
 		byName("Taxon/ScientificName", "scin"),
 	}, lookAlikes("Taxon/", "LineageEx/Taxon/TaxId", "LineageEx/Taxon/ScientificName", "AkaTaxIds/TaxId")...)
 }
+
+const entrezSingles = `MedlineCitation BookDocument PMID Article Journal JournalIssue PubDate Year MedlineDate Title ISSN
+ISOAbbreviation ArticleTitle Abstract LastName CollectiveName MedlineJournalInfo Country MedlineTA NlmUniqueID DescriptorName
+GBSeq_accession-version GBSeq_primary-accession GBSeq_organism GBSeq_length GBSeq_definition
+Entrezgene_track-info Gene-track Gene-track_geneid Entrezgene_gene Gene-ref Gene-ref_locus
+Entrezgene_source BioSource BioSource_org Org-ref Org-ref_taxname Taxon/TaxId ScientificName`
 
 const entrezStopwords = `a about again all almost also although always among an and another any are as at be because been
 before being between both but by can could did do does done due during each either enough especially etc for found from

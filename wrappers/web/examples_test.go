@@ -76,9 +76,10 @@ func withBLAST(t *testing.T, remote, local *rig.Rig, sequences ...string) {
 	local.Sources["blast"] = fmt.Sprintf("type: file, path: %q", local.Write("blast.xml", "<blast>"+calls+"</blast>"))
 }
 
+// sequenceOf returns a real entry's sequence as it is written, on several lines.
 func sequenceOf(t *testing.T, accession string) string {
-	_, rest, _ := strings.Cut(shared(t, "data/uniprot/multi_ex.fasta"), accession)
-	return strings.ReplaceAll(regexp.MustCompile(`(?m)(^[A-Z]+\n)+`).FindString(rest), "\n", "")
+	_, rest, _ := strings.Cut(shared(t, "data/uniprot/multi_ex.xml"), "<accession>"+accession)
+	return regexp.MustCompile(`<sequence length[^>]*>([^<]*)`).FindStringSubmatch(rest)[1]
 }
 
 func TestThePapersBLASTQueries(t *testing.T) {

@@ -87,6 +87,6 @@ func firstLine(text string) string {
 
 // withoutInitials turns "G.N.PHILLIPS JR." into "PHILLIPS".
 func withoutInitials(name string) string {
-	name = strings.TrimSuffix(strings.TrimSuffix(name, " JR."), " SR.")
+	name = strings.TrimSuffix(strings.TrimSuffix(strings.ToUpper(name), " JR."), " SR.")
 	return strings.TrimSpace(name[strings.LastIndex(name, ".")+1:])
 }

@@ -54,7 +54,7 @@ func newSession(ctx context.Context, service *service, run *wrappers.Run) *sessi
 	s.records = lookup.NewTable(ctx, service.batch, parallel, s.fetch)
 	s.searches = lookup.NewTable(ctx, 1, 1, s.search)
 	s.groups = lookup.NewTable(ctx, groupSize, 1, s.searchGroup)
-	s.links = lookup.NewTable(ctx, linkBatch, parallel, s.fetchLinks)
+	s.links = lookup.NewTable(ctx, linkBatch, 1, s.fetchLinks)
 	return s
 }
 
@@ -185,6 +185,7 @@ func (s *session) shareOut(ctx context.Context, ids []string, queries []*search.
 	return hits, nil
 }
 
+// fetchLinks also announces the targets, so that those of many ids share a fetch.
 func (s *session) fetchLinks(ctx context.Context, questions []link) error {
 	for len(questions) > 0 {
 		first := questions[0]
@@ -197,11 +198,16 @@ func (s *session) fetchLinks(ctx context.Context, questions []link) error {
 			}
 		}
 		targets, err := s.protocol.(linker).links(ctx, s.run, alike)
-		for i := 0; err == nil && i < len(alike); i++ {
-			err = s.links.Put(alike[i].Key(), []byte(strings.Join(targets[alike[i].id], " ")))
-		}
 		if err != nil {
 			return err
+		}
+		for _, q := range alike {
+			if ids := targets[q.id]; len(ids) <= groupShare {
+				s.records.Want(s.wellFormed(ids)...)
+			}
+			if err := s.links.Put(q.Key(), []byte(strings.Join(targets[q.id], " "))); err != nil {
+				return err
+			}
 		}
 		questions = others
 	}

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/xylem-mediator/xylem/internal/projection"
+	"github.com/xylem-mediator/xylem/internal/lookup"
 	"github.com/xylem-mediator/xylem/internal/search"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -101,19 +101,9 @@ func (s *service) Begin(ctx context.Context, run *wrappers.Run) (wrappers.Sessio
 
 func (s *session) Document(context.Context, string) (*wrappers.Document, error) {
 	document := &wrappers.Document{Name: s.name, Selective: true, Searchable: s.language.Searchable()}
-	for range len(s.around) + 1 {
-		document.Records = append(document.Records, projection.Step{})
-	}
-	switch {
-	case s.shape != nil:
+	document.Records, document.Shape = lookup.RecordsIn(s.around...), s.language.Outline()
+	if s.shape != nil {
 		document.Shape = s.shape()
-	case s.language.Spaces == nil:
-		document.Shape = shape.Outline("", s.language.Paths()...)
-	default:
-		document.Shape = shape.Of()
-		for _, space := range s.language.Spaces {
-			document.Shape.Roots = append(document.Shape.Roots, shape.Outline(space, s.language.Paths()...).Roots...)
-		}
 	}
 	return document, nil
 }

@@ -55,6 +55,7 @@ func UniProt(entry *sources.Entry) (wrappers.Source, error) {
 			Fields: below(around, uniProtFields()), Spaces: []string{"http://uniprot.org/uniprot", "https://uniprot.org/uniprot"},
 			IsKey:  func(text string) bool { return uniProtAccession().MatchString(text) },
 			Escape: strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace, Join: joinWithWords, MostTerms: uniProtTerms,
+			Single:    []string{"protein", "recommendedName", "fullName", "organism", "sequence"},
 			Stopwords: []string{"and", "or", "not"},
 		},
 	}, nil
@@ -201,13 +202,13 @@ func uniProtFields() []search.Field {
 		whole("name", "id"),
 		{Path: "entry/gene/name", Whole: []string{`gene_exact:"%s"`}, Word: []string{"gene:%s"}},
 		text("organism/name", "organism_name"),
-		{Path: "entry/organism/dbReference/@id", Whole: []string{"organism_id:%s"}, Integer: true, Respell: taxonID},
+		{Path: "entry/organism/dbReference/@id", Whole: []string{"organism_id:%s"}, Integer: true, Respell: taxonID, Coded: true},
 		{Path: "entry/organism/lineage/taxon", Whole: []string{`taxonomy_name:"%s"`}},
 		size("length"), size("mass"),
-		{Path: "entry/@dataset", Whole: []string{"reviewed:%s"}, Respell: reviewed},
+		{Path: "entry/@dataset", Whole: []string{"reviewed:%s"}, Respell: reviewed, Coded: true},
 		text("keyword", "keyword"),
 		{Path: "entry/reference/citation/authorList/person/@name", Whole: []string{`lit_author:"%s"`}, Respell: firstWord},
-		{Path: "entry/dbReference/@id", Whole: []string{`xref:"%s"`, `xref:"pdb-%s"`}, Respell: crossReference},
+		{Path: "entry/dbReference/@id", Whole: []string{`xref:"%s"`, `xref:"pdb-%s"`}, Respell: crossReference, Coded: true},
 	}
 	for _, name := range []string{"recommendedName/", "alternativeName/", "submittedName/"} {
 		for _, part := range []string{"protein/", "protein/domain/", "protein/component/"} {

@@ -81,7 +81,7 @@ func (t *tracer) call(e *ast.Call) (ast.Expr, value) {
 		rebuilt.Args = append(rebuilt.Args, arg)
 		if tree.Atomizes(tree.ParamType(e, i)) {
 			v.read()
-		} else {
+		} else if _, isFunction := arg.(*ast.InlineFunc); !isFunction || e.Func != nil || !t.appliesOnlyDown(e) {
 			passed = either(passed, v)
 		}
 	}
@@ -132,13 +132,23 @@ func (t *tracer) apply(e *ast.Call, how use, passed value) value {
 		return passed.shuffled()
 	}
 	reason := "its nodes go to the function " + e.Name.String()
-	if e.Func == nil || !t.looksOnlyDown(e.Func) {
+	if !t.appliesOnlyDown(e) {
 		return passed.escape(reason)
 	}
 	passed.read()
 	passed.compare(reason)
 	passed.foreign = true
 	return passed.shuffled()
+}
+
+// appliesOnlyDown reports whether a call is of a function that looks only down, or applies only such functions.
+func (t *tracer) appliesOnlyDown(e *ast.Call) bool {
+	switch name, args := tree.Called(e); name {
+	case "sort", "filter":
+		inline, ok := args[len(args)-1].(*ast.InlineFunc)
+		return ok && t.looksOnlyDown(inline.Func)
+	}
+	return e.Func != nil && t.looksOnlyDown(e.Func)
 }
 
 // looksOnlyDown reports whether a function can reach no nodes but new ones and those below its arguments.

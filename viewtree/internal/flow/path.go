@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"slices"
+
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -77,6 +79,10 @@ func mayNest(origin *Origin, test *xdm.NodeTest) bool {
 func (r ref) follow(e *ast.Step) []ref {
 	const climbs = "a path leads upward or sideways"
 	depth := len(r.trail)
+	if r.climbsWithinRecord(e) {
+		r.trail[0].Whole = true
+		return []ref{r.climb(r.origin.RecordDepth+1, climbs)}
+	}
 	switch e.Axis {
 	case ast.Self:
 		return []ref{r}
@@ -95,6 +101,13 @@ func (r ref) follow(e *ast.Step) []ref {
 		return []ref{below}
 	}
 	return []ref{r.climb(1, climbs)}
+}
+
+// climbsWithinRecord reports whether a step names an ancestor that can only be the record or a part of it.
+func (r ref) climbsWithinRecord(e *ast.Step) bool {
+	upward := e.Axis == ast.Parent || e.Axis == ast.Ancestor || e.Axis == ast.AncestorOrSelf
+	return upward && r.origin.Around != nil && len(r.trail) > r.origin.RecordDepth &&
+		e.Test.Name.HasLocal && !slices.Contains(r.origin.Around, e.Test.Name.Local)
 }
 
 func (r ref) needsBelow(e *ast.Step) *projection.Needs {

@@ -23,6 +23,8 @@ type Origin struct {
 	Many bool
 	// RecordDepth is the number of steps to the records of a free-form document.
 	RecordDepth int
+	// Around names the elements above the records of a source whose pieces are whole records; it is nil for others.
+	Around []string
 	// MayNest reports whether an element that passes the test may hold another.
 	MayNest func(*xdm.NodeTest) bool
 	// Row names the row elements of a table, if no other element has that name; Key names the column whose text

@@ -82,7 +82,9 @@ func (p *planner) foreseeableInLoop(e *ast.FLWOR, within func(ast.Expr) ast.Expr
 		if len(clauses) == 0 {
 			return within
 		}
-		return func(a ast.Expr) ast.Expr { return within(&ast.FLWOR{At: e.At, Clauses: slices.Clone(clauses), Return: a}) }
+		return func(a ast.Expr) ast.Expr {
+			return within(&ast.FLWOR{At: e.At, Clauses: slices.Clone(clauses), Return: a})
+		}
 	}
 	for i, clause := range e.Clauses {
 		if tree.PerTuple(clause) {

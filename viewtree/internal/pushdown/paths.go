@@ -182,6 +182,8 @@ type reading struct {
 	prefix int
 	// joined is set if the values of all the nodes are run together, and textOnly if only their text children are read.
 	joined, textOnly bool
+	// folded is set if case or spacing is changed.
+	folded bool
 }
 
 // compare returns what holds if the left operand of c, read in the given way, passes the comparison.
@@ -214,6 +216,13 @@ func (t *pathConditions) compare(c comparison, how reading) wrappers.Condition {
 	case *ast.FLWOR:
 		if !how.fills && !c.substring {
 			return t.someTuple(e, func(result ast.Expr) wrappers.Condition { return with(result, how) })
+		}
+	case *ast.Path:
+		if at, ok := t.place(e.Left); ok && !how.fills && !c.substring {
+			outer := t.focus
+			t.focus = &at.path
+			defer func() { t.focus = outer }()
+			return allOf(at.given, with(e.Right, how))
 		}
 	case *ast.If:
 		return anyOf(with(e.Then, how), with(e.Else, how))
@@ -254,6 +263,10 @@ func (r reading) through(e ast.Expr) (ast.Expr, reading) {
 			return args[0], r
 		}
 	}
+	if name, args := tree.Called(e); len(args) == 1 && (name == "lower-case" || name == "upper-case" || name == "normalize-space") {
+		r.folded, r.fills, r.class = true, true, max(r.class, text)
+		return args[0], r
+	}
 	var parts []ast.Expr
 	switch e := e.(type) {
 	case *ast.Element:
@@ -290,7 +303,11 @@ func (t *pathConditions) comparePlace(c comparison, at place, how reading) wrapp
 	if numeric && c.op == "!=" {
 		return nil
 	}
-	left := wrappers.Path{Steps: at.path, Numeric: numeric, Prefix: how.prefix}
+	path := wrappers.Path{Steps: at.path, Numeric: numeric, Prefix: how.prefix}
+	var left wrappers.Term = path
+	if how.folded {
+		left = wrappers.Folded{Path: path}
+	}
 	return allOf(at.given, wrappers.Compare{Left: left, Op: c.op, Right: right})
 }
 

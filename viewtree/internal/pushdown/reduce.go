@@ -106,7 +106,9 @@ func (g *grouping) groupBy(field wrappers.Field, stored *ast.Cell) ast.Expr {
 // aggregate returns a sequence and a function that, applied to it, gives the aggregate of value over a group's rows.
 // The sequence is nil if the source cannot be asked.
 func (g *grouping) aggregate(name string, value ast.Expr) (ast.Expr, string) {
-	integer := func(e ast.Expr) ast.Expr { return &ast.Cast{At: g.at, Operand: e, Type: xdm.TypeInteger, Optional: true} }
+	integer := func(e ast.Expr) ast.Expr {
+		return &ast.Cast{At: g.at, Operand: e, Type: xdm.TypeInteger, Optional: true}
+	}
 	if name == "count" && g.conditions.args.bindings.IsOne(value) {
 		return integer(g.cell(wrappers.Aggregate{Func: name}, name)), "sum"
 	}
