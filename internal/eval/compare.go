@@ -154,7 +154,7 @@ func (c *compiler) streamedComparison(e *ast.Binary) getter[bool] {
 
 // list is a held side of several values. It gets an index if it is long and is searched often.
 type list struct {
-	source   xdm.Sequence
+	source   value
 	atoms    value
 	searches int
 	index    *join.Index
@@ -166,12 +166,12 @@ func hold(v value, cache *slot) (value, error) {
 		return v, nil
 	}
 	known, _ := cache.one.(*list)
-	if known != nil && len(v.many) > 0 && len(known.source) == len(v.many) && &known.source[0] == &v.many[0] {
+	if known != nil && identical(v, known.source) {
 		return known.atoms, nil
 	}
 	atoms, err := atomize(v)
 	if atoms.many != nil {
-		cache.one = &list{source: v.many, atoms: atoms}
+		cache.one = &list{source: v, atoms: atoms}
 	}
 	return atoms, err
 }
@@ -185,8 +185,8 @@ func (k *comparison) withList(r *run, item xdm.Item, held *list) (bool, error) {
 		}
 	}
 	if held.index != nil {
-		if found := held.index.Find(item); found.Exact || !found.All && len(found.Items) == 0 {
-			return len(found.Items) > 0, nil
+		if found := held.index.Find(item); found.Exact || !found.All && found.Len() == 0 {
+			return found.Len() > 0, nil
 		}
 	}
 	return k.withAny(r, item, &held.atoms)

@@ -1,6 +1,8 @@
 package eval
 
 import (
+	"slices"
+
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/eval/join"
 	"github.com/xylem-mediator/xylem/internal/eval/rewrite"
@@ -15,6 +17,8 @@ func (c *compiler) planCall(e *ast.Call) form {
 		return form{item: c.entry(e)}
 	case rewrite.Index:
 		return form{item: c.index(e)}
+	case rewrite.Remembered:
+		return form{value: c.remembered(e)}
 	case rewrite.Match:
 		return form{item: c.match(e)}
 	case rewrite.Candidates:
@@ -87,23 +91,53 @@ func (c *compiler) index(e *ast.Call) getter[xdm.Item] {
 	}
 }
 
+// memo is an index with the values that it was built from.
+type memo struct {
+	from  []value
+	index value
+}
+
+// remembered gives the plain source until a call comes with the same nodes as the call before, and then its index.
+func (c *compiler) remembered(e *ast.Call) getter[value] {
+	inputs, index, source := c.snapshot(c.facts.Needs(e).Free), c.value(e.Args[0]), c.value(e.Args[1])
+	site := c.program.memos
+	c.program.memos++
+	return func(f *frame) (value, error) {
+		from, err := inputs.save(f, nil)
+		if err != nil {
+			return value{}, err
+		}
+		last := &f.run.memos[site]
+		switch {
+		case !slices.EqualFunc(from, last.from, identical):
+			*last = memo{from: from}
+			return source(f)
+		case last.index.isEmpty():
+			built, err := index(f)
+			*last = memo{from, built}
+			return built, err
+		}
+		return last.index, nil
+	}
+}
+
 type match struct {
 	join.Matches
-	of xdm.Sequence
+	of value
 }
 
 func (c *compiler) match(e *ast.Call) getter[xdm.Item] {
 	probe := c.operands(e.Args[1])
 	return mapped(c.value(e.Args[0]), func(f *frame, v value) (xdm.Item, error) {
-		x := v.one.(*index)
-		if len(x.items) == 0 {
-			return &match{}, nil
+		x, indexed := v.one.(*index)
+		if !indexed || len(x.items) == 0 {
+			return &match{join.Matches{All: !indexed}, v}, nil
 		}
 		values, err := probe(f)
 		if err != nil || values.failed {
-			return &match{join.Matches{All: true}, x.items}, err
+			return &match{join.Matches{All: true}, valueOf(x.items)}, err
 		}
-		return &match{x.Find(values.atoms...), x.items}, nil
+		return &match{x.Find(values.atoms...), valueOf(x.items)}, nil
 	})
 }
 
@@ -111,10 +145,13 @@ func (c *compiler) candidates(e *ast.Call, to sink) action {
 	return then(c.value(e.Args[0]), func(f *frame, v value) error {
 		m := v.one.(*match)
 		if m.All {
-			return to.all(f, valueOf(m.of))
+			return to.all(f, m.of)
 		}
-		for _, position := range m.Items {
-			if err := to.item(f, m.of[position]); err != nil {
+		if to.blind {
+			return to.all(f, rangeValue(intRange{step: 1, count: int64(m.Len())}))
+		}
+		for _, position := range m.Items() {
+			if err := to.item(f, m.of.at(int(position))); err != nil {
 				return err
 			}
 			if err := f.run.tick(); err != nil {

@@ -42,6 +42,7 @@ type Program struct {
 	main    *unit
 	body    action
 	units   int
+	memos   int
 	globals []*global
 	// declared holds the functions that fn:function-lookup can find, if the query calls that.
 	declared []*function
@@ -84,7 +85,7 @@ func (p *Program) newRun(ctx context.Context, env Env, out xdm.Output) *run {
 	}
 	r := &run{
 		program: p, env: env, out: out, fuel: fuelPerCheck, content: &content{},
-		globals: make([]globalState, len(p.globals)), spare: make([][]*frame, p.units),
+		globals: make([]globalState, len(p.globals)), spare: make([][]*frame, p.units), memos: make([]memo, p.memos),
 	}
 	r.Run = fn.Run{Ctx: ctx, Host: env.Host, Limits: env.Limits, Now: env.Now, Function: r.lookupFunction}
 	r.call.Run = &r.Run

@@ -40,9 +40,13 @@ func (g *generator) join() string {
 	if g.IntN(2) == 0 {
 		keys = g.values(kinds) + " ! [.]"
 	}
-	return fmt.Sprintf(`let $keys := (%s), $rows := for $k at $i in $keys return [$i, $k(1)]
-		for $probe in (%s ! [.], [%s[%s]]) return ("|", for $row in $rows where $row(2) %s $probe(1) return $row(1))`,
-		keys, g.values(kinds), g.values(kinds), g.pick("1", "true()"), g.pick("=", "=", "<", "<=", ">", ">=", "eq", "lt", "ge"))
+	search := fmt.Sprintf(g.pick(
+		"for $row in $rows where $row?2 %s $probe?1 return $row?1", "$rows[?2 %s $probe?1]?1", "count($rows[?2 %s $probe?1])",
+		"for $row in $rows where $row?1 > 1 and $probe?1 %s $row?2 return $row?1", "some $row in $rows satisfies $row?2 %s $probe?1",
+	), g.pick("=", "=", "<", "<=", ">", ">=", "eq", "lt", "ge"))
+	return fmt.Sprintf(`declare function local:search($rows, $probe) { %s };
+		let $rows := for $k at $i in (%s) return [$i, $k?1] for $probe in (%s ! [.], [%s[%s]]) return ("|", %s)`,
+		search, keys, g.values(kinds), g.values(kinds), g.pick("1", "true()"), g.pick(search, search, "local:search($rows, $probe)"))
 }
 
 // nodes is an expression for some elements, which may use the variables and, if it is "." there, the focus.
@@ -113,18 +117,21 @@ func TestRewritesKeepTheAnswer(t *testing.T) {
 	g := &generator{}
 	for name, generate := range map[string]func() string{"joins": g.join, "nested": g.nested} {
 		g.Rand = rand.New(rand.NewPCG(*seed, 0))
-		compared := 0
+		compared, planned := 0, 0
 		for range *rounds {
 			query := generate()
 			want := sources{}.answer(t, query, true)
 			if got := (sources{}).answer(t, query, false); !strings.HasPrefix(want, "error") {
+				if strings.Contains(rewritten(t, query), "plan:") {
+					planned++
+				}
 				if compared++; got != want {
 					t.Fatalf("%s\ngot  %s\nwant %s\nplan %s", query, got, want, rewritten(t, query))
 				}
 			}
 		}
-		if compared < *rounds/2 {
-			t.Errorf("%s: only %d of %d queries had an answer", name, compared, *rounds)
+		if compared < *rounds/2 || planned < *rounds/20 {
+			t.Errorf("%s: of %d queries, only %d had an answer and %d a join or a fold", name, *rounds, compared, planned)
 		}
 	}
 }

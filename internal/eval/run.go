@@ -20,6 +20,7 @@ type run struct {
 	env     Env
 	out     xdm.Output
 	globals []globalState
+	memos   []memo
 	// content is the tree that is being written.
 	content *content
 	// args and argItems are stacks that hold the arguments of built-in functions.

@@ -24,6 +24,8 @@ type sink struct {
 	untyped, text func(*frame, string) error
 	// atomizes says that a node's typed value will do in place of the node.
 	atomizes bool
+	// blind says that any other item will do as well: only their number matters.
+	blind bool
 	// wanted gives the most items that the sink will take.
 	wanted func(*frame) int
 	target target
@@ -119,7 +121,10 @@ func asStrings(pos xdm.Pos, take func(*frame, string) error) sink {
 // ignoring returns a sink that cares only that an item came.
 func ignoring(came action) sink {
 	onText := func(f *frame, _ string) error { return came(f) }
-	return sink{atomizes: true, untyped: onText, text: onText, item: func(f *frame, _ xdm.Item) error { return came(f) }}
+	return sink{
+		atomizes: true, blind: true, untyped: onText, text: onText,
+		item: func(f *frame, _ xdm.Item) error { return came(f) },
+	}
 }
 
 // collecting returns the sink that appends to the value in a slot.

@@ -106,7 +106,7 @@ func fixedResult(e ast.Expr) Result {
 		if e.Castable {
 			return exactlyOne(Booleans)
 		}
-		return Result{Class: classOf(e.Type)}
+		return Result{Class: classOf(e.Type), AtMostOne: !e.Type.IsList()}
 	case *ast.Map, *ast.Array, *ast.FuncRef, *ast.InlineFunc:
 		return exactlyOne(Anything)
 	case *ast.Element, *ast.Document:

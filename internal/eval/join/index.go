@@ -25,6 +25,8 @@ type Index struct {
 
 	size int
 	keys []keyed[xdm.Atomic]
+	// manyKeys is set if some item has more than one.
+	manyKeys bool
 	// kinds is the union of the keys' kinds, and moment is the type of those that are dates or times.
 	kinds  kind
 	moment xdm.Type
@@ -89,6 +91,7 @@ func (x *Index) Add(keys ...xdm.Item) {
 		x.AddDoubtful()
 		return
 	}
+	x.manyKeys = x.manyKeys || len(keys) > 1
 	for _, item := range keys {
 		key := item.(xdm.Atomic)
 		k := x.kindOf(key)
@@ -109,11 +112,25 @@ func (x *Index) AddDoubtful() {
 
 // Matches is the outcome of a search.
 type Matches struct {
-	// All is set if the index could rule nothing out. Otherwise Items holds the candidates, in order.
-	All   bool
-	Items []int32
+	// All is set if the index could rule nothing out. Otherwise Items gives the candidates.
+	All bool
 	// Exact says that every candidate meets the comparison.
 	Exact bool
+
+	items    []int32
+	unsorted bool
+	size     int
+}
+
+// Len counts the candidates, which for a range is much quicker than listing them.
+func (m *Matches) Len() int { return len(m.items) }
+
+// Items returns the positions of the candidates, in order. The caller must not change them.
+func (m *Matches) Items() []int32 {
+	if m.unsorted {
+		m.items, m.unsorted = inOrder(m.items, m.size), false
+	}
+	return m.items
 }
 
 // Find searches for the items that meet the comparison with any of the atomic values.
@@ -128,10 +145,10 @@ func (x *Index) Find(values ...xdm.Item) Matches {
 			return Matches{All: true}
 		}
 	}
-	if x.Op != operator.Eq || found.runs > 1 {
-		found.items = inOrder(found.items, x.size)
+	if found.runs > 1 || x.Op != operator.Eq && x.manyKeys {
+		return Matches{Exact: found.exact, items: inOrder(found.items, x.size)}
 	}
-	return Matches{Items: found.items, Exact: found.exact}
+	return Matches{Exact: found.exact, items: found.items, unsorted: x.Op != operator.Eq, size: x.size}
 }
 
 // search gathers runs of candidates. The first run is shared with the table that it came from.

@@ -6,16 +6,20 @@ import (
 
 // hoister moves what a loop does not change into a let before the loop. A let is lazy, so the work is done at most
 // once, and only if the loop comes to it.
-type hoister struct{ *scope }
+type hoister struct {
+	*scope
+	// joins counts the joins made in the whole module.
+	joins *int
+}
 
 func (r *Rewriter) hoist(e ast.Expr, owner *ast.Func) ast.Expr {
-	h := hoister{newScope(r.facts, owner != nil && !r.once[owner])}
+	h := hoister{newScope(r.facts, owner != nil && !r.once[owner]), &r.joins}
 	h.visit, h.revise = h.expr, h.clauses
 	return h.expr(e)
 }
 
 func (h hoister) expr(e ast.Expr) ast.Expr {
-	if call, ok := e.(*ast.Call); ok && call.Name.Space == Space && call.Name.Local == Fold {
+	if call, ok := e.(*ast.Call); ok && call.Name == planName(Fold) {
 		return planCall(call.At, Fold, h.descend(call.Args[0])) // the aggregate is fed, not called
 	}
 	if !isWork(e) || !h.invariant(e) {

@@ -19,6 +19,13 @@ import (
 //
 // The condition stays where it was. It decides, and raises its errors, whenever the index cannot be sure.
 
+// A join copies its condition, which may hold further joins, so these bounds keep a huge query quick to compile.
+const (
+	maxJoins = 300
+	// maxReach is how many clauses after a for are searched for its condition.
+	maxReach = 40
+)
+
 // sides is a comparison, turned so that it reads "key op probe".
 type sides struct {
 	op         ast.Op
@@ -42,18 +49,30 @@ type join struct {
 	match    *ast.Let
 }
 
-// plan returns the join of entries with a probe, or nil if the index would not be used again with other values.
-func (h hoister) plan(at int, cond ast.Expr, op ast.Op, entries, probe ast.Expr) *join {
+// plan returns the join of a source with a probe, or nil if the index would not be used again with other values.
+func (h hoister) plan(at int, cond ast.Expr, op ast.Op, source, entries, probe ast.Expr) *join {
 	origin := cond.Origin()
 	index := planCall(origin, Index, &ast.Literal{At: origin, Value: xdm.String(op)}, entries)
-	varies := h.level(probe) > h.level(index)
-	if !varies || !h.invariant(index) || h.facts.Needs(probe).Impure {
+	indexNeeds, probeNeeds := h.facts.Needs(index), h.facts.Needs(probe)
+	switch {
+	case indexNeeds.Impure || probeNeeds.Impure:
+		return nil
+	case h.invariant(index):
+		if h.level(probe) <= h.level(index) {
+			return nil
+		}
+	case h.floor > 0 && h.level(index) <= h.floor && !indexNeeds.ReadsFocus() &&
+		slices.ContainsFunc(probeNeeds.Free, func(v *ast.Var) bool { return !indexNeeds.Reads(v) }):
+		index = planCall(origin, Remembered, index, duplicate(source))
+	default:
 		return nil
 	}
 	match := planCall(origin, Match, index, probe)
 	h.facts.Learn(match)
 	return &join{at, op == "=" || op == "eq", &ast.Let{Var: newVar("match"), Value: match}}
 }
+
+func (h hoister) mayJoin() bool { return len(h.loops) > 0 && *h.joins < maxJoins }
 
 // better prefers the first equality to any range.
 func better(first, second *join) *join {
@@ -71,14 +90,20 @@ func (j *join) recheck(cond ast.Expr) ast.Expr {
 	return &ast.Binary{At: cond.Origin(), Op: "or", Left: j.call(Exact, cond.Origin()), Right: cond}
 }
 
+// unlessExact is for a condition that comes first. Exact candidates then pass as a whole, and can be counted at once.
+func (j *join) unlessExact(checked ast.Expr) ast.Expr {
+	at := checked.Origin()
+	return &ast.If{At: at, Cond: j.call(Exact, at), Then: j.call(Candidates, at), Else: checked}
+}
+
 // joinClauses joins the for clause at the start of clauses by a later where. It returns nil if it cannot.
 func (h hoister) joinClauses(clauses []ast.Clause) []ast.Clause {
 	loop := plainFor(clauses[0])
-	if loop == nil || len(h.loops) == 0 || h.facts.Result(loop.In).AtMostOne {
+	if loop == nil || !h.mayJoin() || isJoined(loop.In) || h.facts.Result(loop.In).AtMostOne {
 		return nil
 	}
 	var best *join
-	for i := 1; i < len(clauses) && streams(clauses[i]); i++ {
+	for i := 1; i < min(len(clauses), maxReach) && streams(clauses[i]); i++ {
 		if where, ok := clauses[i].(*ast.Where); ok {
 			for _, reading := range readings(where.Cond) {
 				best = better(best, h.planWhere(loop, clauses[1:i], where.Cond, reading))
@@ -88,13 +113,28 @@ func (h hoister) joinClauses(clauses []ast.Clause) []ast.Clause {
 	if best == nil {
 		return nil
 	}
+	*h.joins++
 	joined := slices.Clone(clauses)
 	joined[0] = &ast.For{Var: loop.Var, In: best.call(Candidates, loop.In.Origin())}
-	// An item may match by one tuple of a later for clause and not by another, and then each must be checked.
-	if cond := clauses[best.at].(*ast.Where).Cond; !hasLoop(h.slice(clauses[1:best.at], cond)) {
+	switch cond := clauses[best.at].(*ast.Where).Cond; {
+	case best.at == 1:
+		checked := duplicate(withClauses(joined[:2], &ast.VarRef{At: cond.Origin(), Var: loop.Var}))
+		joined = slices.Replace(joined, 0, 2, ast.Clause(&ast.For{Var: loop.Var, In: best.unlessExact(checked)}))
+	case hasLoop(h.slice(clauses[1:best.at], cond)):
+		// An item may match by one tuple of a later for clause and not by another, so each must be checked.
+	default:
 		joined[best.at] = &ast.Where{Cond: best.recheck(cond)}
 	}
 	return slices.Insert(joined, 0, ast.Clause(best.match))
+}
+
+// isJoined reports whether a source is the outcome of a join.
+func isJoined(source ast.Expr) bool {
+	if choice, ok := source.(*ast.If); ok {
+		source = choice.Then
+	}
+	call, ok := source.(*ast.Call)
+	return ok && call.Name == planName(Candidates)
 }
 
 func hasLoop(clauses []ast.Clause) bool {
@@ -120,15 +160,18 @@ func (h hoister) planWhere(loop *ast.For, between []ast.Clause, cond ast.Expr, r
 	at, item := cond.Origin(), newVar(loop.Var.Name.Local)
 	entry := planCall(at, Entry, &ast.VarRef{At: at, Var: item}, copyOf(key, map[*ast.Var]*ast.Var{loop.Var: item}))
 	entries := withClauses([]ast.Clause{&ast.For{Var: item, In: loop.In}}, entry)
-	return h.plan(len(between)+1, cond, reading.op, entries, duplicate(probe))
+	return h.plan(len(between)+1, cond, reading.op, loop.In, entries, duplicate(probe))
 }
 
 // joinPredicate joins a step or a filter by one of its predicates. It returns nil if it cannot.
 func (h hoister) joinPredicate(e ast.Expr) ast.Expr {
-	if len(h.loops) == 0 {
+	if !h.mayJoin() {
 		return nil
 	}
 	source, predicates := h.splitPredicates(e)
+	if isJoined(source) {
+		return nil
+	}
 	var best *join
 	for i, cond := range predicates {
 		for _, reading := range readings(cond) {
@@ -137,14 +180,19 @@ func (h hoister) joinPredicate(e ast.Expr) ast.Expr {
 			}
 			at := cond.Origin()
 			entry := planCall(at, Entry, &ast.ContextItem{At: at}, duplicate(reading.key))
-			best = better(best, h.plan(i, cond, reading.op, &ast.SimpleMap{At: at, Left: source, Right: entry}, duplicate(reading.probe)))
+			best = better(best, h.plan(i, cond, reading.op, source, &ast.SimpleMap{At: at, Left: source, Right: entry}, duplicate(reading.probe)))
 		}
 	}
 	if best == nil || h.facts.Result(source).AtMostOne {
 		return nil
 	}
-	predicates[best.at] = best.recheck(predicates[best.at])
+	*h.joins++
 	result := best.call(Candidates, e.Origin())
+	if best.at == 0 {
+		result, predicates = best.unlessExact(&ast.Filter{At: e.Origin(), Input: result, Predicate: predicates[0]}), predicates[1:]
+	} else {
+		predicates[best.at] = best.recheck(predicates[best.at])
+	}
 	for _, predicate := range predicates {
 		result = &ast.Filter{At: e.Origin(), Input: result, Predicate: predicate}
 	}

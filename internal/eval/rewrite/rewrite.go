@@ -16,6 +16,9 @@ const (
 	Entry = "entry"
 	// Index(op, entries) is the entries, ready to be searched for "key op value".
 	Index = "index"
+	// Remembered(index, source) is the index, kept from one call of a function to the next. Until a call repeats the
+	// arguments that the index depends on, it is the plain source, in which every item is a candidate.
+	Remembered = "remembered"
 	// Match(index, values) is the outcome of a search.
 	Match = "match"
 	// Candidates(match) gives, in order, every item that may meet the comparison or fail on it.
@@ -42,7 +45,8 @@ func builtinCall(at ast.At, name string, args ...ast.Expr) *ast.Call {
 type Rewriter struct {
 	facts *analysis.Analysis
 	// once holds the declared functions that a run calls at most once.
-	once map[*ast.Func]bool
+	once  map[*ast.Func]bool
+	joins int
 }
 
 // New returns the Rewriter for a module.

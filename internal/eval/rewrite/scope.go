@@ -158,6 +158,12 @@ func (s *scope) flwor(e *ast.FLWOR) ast.Expr {
 		}
 		all = append(all, clause)
 	}
+	// "for $x in X return $x" is X.
+	if ref, ok := result.(*ast.VarRef); ok && len(all) > 0 {
+		if last := plainFor(all[len(all)-1]); last != nil && last.Var == ref.Var {
+			all, result = all[:len(all)-1], last.In
+		}
+	}
 	if len(all) == 0 {
 		return result
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/eval/analysis"
-	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // usage says how a variable is read.
@@ -55,7 +54,8 @@ func (s *simplifier) expr(e ast.Expr) ast.Expr {
 	case *ast.Quantified:
 		if !e.Every {
 			clauses := []ast.Clause{&ast.For{Var: e.Var, In: e.In}, &ast.Where{Cond: e.Satisfies}}
-			witnesses := &ast.FLWOR{At: e.At, Clauses: clauses, Return: &ast.Literal{At: e.At, Value: xdm.Boolean(true)}}
+			witnesses := &ast.FLWOR{At: e.At, Clauses: clauses, Return: &ast.VarRef{At: e.At, Var: e.Var}}
+			s.usages[e.Var] = usage{count: s.usages[e.Var].count + 1}
 			return builtinCall(e.At, "exists", s.flwor(witnesses))
 		}
 	case *ast.FLWOR:
