@@ -25,7 +25,7 @@ const (
 	indentBlock
 )
 
-func text(s string) block { return block{text: s, width: len(s)} }
+func text(s string) block { return block{kind: textBlock, text: s, width: len(s)} }
 
 var (
 	spaceOrBreak = block{kind: breakBlock, text: " ", width: 1}

@@ -21,10 +21,10 @@ func read(in io.Reader) (xdm.Sequence, error) {
 
 func TestErrorsNameThePlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"{\"é\": 1,\n  \"b\" 2}": `f.json:2:7: FOJS0001: expected ':' in JSON, found '2'`,
-		`["é", tru]`:             `f.json:1:10: FOJS0001: expected true in JSON, found ']'`,
-		"[1\r\n":                 `f.json:2:1: FOJS0001: expected ',' or ']' in JSON, found the end`,
-		"\uFEFF{} x":             `f.json:1:4: FOJS0001: expected nothing more in JSON, found 'x'`,
+		"{\"é\": 1,\n  \"b\" 2}": `f.json:2:7: FOJS0001: this is not JSON: expected ':', found '2'`,
+		`["é", tru]`:             `f.json:1:10: FOJS0001: this is not JSON: expected true, found ']'`,
+		"[1\r\n":                 `f.json:2:1: FOJS0001: this is not JSON: expected ',' or ']', found the end`,
+		"\uFEFF{} x":             `f.json:1:4: FOJS0001: this is not JSON: expected nothing more, found 'x'`,
 		"\"\xE9\"":               `f.json:1:3: FOJS0001: this JSON string is not valid UTF-8`,
 	} {
 		if _, err := read(iotest.OneByteReader(strings.NewReader(text))); err == nil || err.Error() != want {

@@ -120,7 +120,7 @@ func (r *Reader) expected(what string) error {
 	case r.next != end:
 		found = fmt.Sprintf("%q", rune(r.next))
 	}
-	return r.Errorf("FOJS0001", "expected %s in JSON, found %s", what, found)
+	return r.Errorf("FOJS0001", "this is not JSON: expected %s, found %s", what, found)
 }
 
 // Value reads a value up to its members.

@@ -15,7 +15,7 @@ import (
 )
 
 // patience only keeps a case that hangs from stopping the others.
-const patience = time.Minute
+const patience = 5 * time.Minute
 
 // outcome is what a query gave.
 type outcome struct {

@@ -165,3 +165,13 @@ func (p *settings) declare(d *syntax.Declaration) {
 		p.declareFunction(d.Annotated)
 	}
 }
+
+// refuseXQueryX catches a query in the XML syntax, which would otherwise run as a constructor and print itself.
+func (m *module) refuseXQueryX() {
+	const space = "http://www.w3.org/2005/XQueryX"
+	tag, _, _ := strings.Cut(xdm.TrimSpace(m.source.Text), ">")
+	isModule := strings.HasPrefix(tag, "<") && strings.HasSuffix(xdm.Fields(tag)[0], "module") && strings.Contains(tag, space)
+	if isModule && !strings.Contains(m.source.Text, "{") {
+		m.fail(0, "XPST0003", "XQueryX is not supported").WithHint("write the query in XQuery's ordinary syntax")
+	}
+}

@@ -73,6 +73,7 @@ func Query(text Text, config Config) (*ast.Module, error) {
 		main.fail(main.syntax.Library.Prefix.Pos.Offset, "XPST0003", "a library module cannot be run").
 			WithHint(`use it from a query, with "import module"`)
 	}
+	main.refuseXQueryX()
 	// Loading appends to the list.
 	for i := 0; i < len(q.modules) && q.err == nil; i++ {
 		q.modules[i].loadImports()
@@ -137,12 +138,8 @@ func (q *query) record(err error) {
 }
 
 // fail records a static error, unless there is an earlier one.
-func (m *module) fail(offset int, code, format string, args ...any) *xdm.Error {
-	err := xdm.Errorf(code, format, args...)
-	if m.err == nil {
-		m.err = err.At(m.at(offset).Pos)
-	}
-	return err
+func (m *module) fail(offset int, code, format string, args ...any) syntax.Recorded {
+	return syntax.Record(&m.err, xdm.Errorf(code, format, args...), m.at(offset).Pos)
 }
 
 func (m *module) at(offset int) ast.At {

@@ -13,6 +13,20 @@ import (
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
+// Recorded is an error that is already kept, and can still take a hint.
+type Recorded struct{ err *xdm.Error }
+
+// Record keeps err, with its place, in first, unless that holds an earlier error.
+func Record(first *error, err *xdm.Error, pos xdm.Pos) Recorded {
+	if *first == nil {
+		*first = err.At(pos)
+	}
+	return Recorded{err}
+}
+
+// WithHint adds advice.
+func (r Recorded) WithHint(hint string) { r.err.Hint = hint }
+
 // explain turns participle's error into one for the author of the query.
 func (s *scanner) explain(err error) error {
 	var unexpected *participle.UnexpectedTokenError
@@ -111,7 +125,7 @@ func (s *scanner) hint(found Token) string {
 		return `inequality is written "!="`
 	case found.Value == "=" && index > 1 && s.tokens[index-2].Value == "$":
 		return `a variable is bound with ":="`
-	case before.Type == Name && extensionHint(before.Value, found.Value) != "":
+	case extensionHint(before.Value, found.Value) != "":
 		return extensionHint(before.Value, found.Value)
 	case found.Type == Name && keywordHint(found.Value) != "":
 		return keywordHint(found.Value)

@@ -175,16 +175,12 @@ func TooDeep(pos xdm.Pos, limit int) *xdm.Error {
 }
 
 // fail records a syntax error, unless there is an earlier one.
-func (s *scanner) fail(offset int, format string, args ...any) *xdm.Error {
+func (s *scanner) fail(offset int, format string, args ...any) Recorded {
 	return s.failWith("XPST0003", offset, format, args...)
 }
 
-func (s *scanner) failWith(code string, offset int, format string, args ...any) *xdm.Error {
-	err := xdm.Errorf(code, format, args...).At(xdm.Pos{Source: s.source, Offset: offset})
-	if s.err == nil {
-		s.err = err
-	}
-	return err
+func (s *scanner) failWith(code string, offset int, format string, args ...any) Recorded {
+	return Record(&s.err, xdm.Errorf(code, format, args...), xdm.Pos{Source: s.source, Offset: offset})
 }
 
 const whitespace = " \t\n\r"

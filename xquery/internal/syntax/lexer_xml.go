@@ -44,7 +44,7 @@ func (s *scanner) processingInstruction() {
 	switch length := ncNameLength(body); {
 	case s.err != nil:
 	case strings.EqualFold(body[:length], "xml"):
-		s.fail(start, "a query cannot hold an XML declaration").WithHint("remove it")
+		s.fail(start, "a query cannot hold an XML declaration").WithHint("remove it; XQueryX is not supported")
 	case length == 0 || length < len(body) && !startsWithAny(body[length:], whitespace):
 		s.fail(start, "a processing instruction starts with a name and a space")
 	default:
