@@ -61,17 +61,7 @@ func (s *session) complete(given supply) (call, error) {
 func (s *session) supplies(condition wrappers.Condition, args lookup.Arguments) (all []supply, err error) {
 	switch condition := condition.(type) {
 	case wrappers.And:
-		all = []supply{{}}
-		for _, member := range condition {
-			next, err := s.supplies(member, args)
-			if err != nil {
-				return nil, err
-			}
-			if all, err = s.product(all, next); err != nil {
-				return nil, err
-			}
-		}
-		return all, nil
+		return s.together(condition, args)
 	case wrappers.Or:
 		for _, member := range condition {
 			next, err := s.supplies(member, args)
@@ -87,20 +77,49 @@ func (s *session) supplies(condition wrappers.Condition, args lookup.Arguments) 
 	return []supply{{}}, nil
 }
 
-// product keeps the earlier value where both give one: the engine checks the later.
-func (s *session) product(left, right []supply) ([]supply, error) {
-	if limit := s.run.Limits.SearchHits; int64(len(left))*int64(len(right)) > limit {
-		return nil, &limits.Exceeded{Setting: "search-hits", What: s.Name + ": the inputs make too many calls", Limit: limit}
+// together combines the alternatives of conditions that must all hold. Where several supply one input, that with the
+// fewest alternatives does so, and the engine checks the others.
+func (s *session) together(conditions wrappers.And, args lookup.Arguments) (all []supply, err error) {
+	members := make([][]supply, len(conditions))
+	for i, condition := range conditions {
+		if members[i], err = s.supplies(condition, args); err != nil {
+			return nil, err
+		}
 	}
-	var all []supply
-	for _, earlier := range left {
-		for _, later := range right {
-			both := maps.Clone(later)
-			maps.Copy(both, earlier)
-			all = append(all, both)
+	slices.SortStableFunc(members, func(a, b []supply) int { return len(a) - len(b) })
+	all = []supply{{}}
+	for _, member := range members {
+		if all, err = s.product(all, member); err != nil {
+			return nil, err
 		}
 	}
 	return all, nil
+}
+
+func (s *session) product(left, right []supply) (all []supply, err error) {
+	offered := supply{}
+	for _, later := range right {
+		maps.Copy(offered, later)
+	}
+	for _, earlier := range left {
+		if len(right) > 0 && len(merged(earlier, offered)) == len(earlier) {
+			all = append(all, earlier)
+			continue
+		}
+		if limit := s.run.Limits.SearchHits; int64(len(all)+len(right)) > limit {
+			return nil, &limits.Exceeded{Setting: "search-hits", What: s.Name + ": the inputs make too many calls", Limit: limit}
+		}
+		for _, later := range right {
+			all = append(all, merged(earlier, later))
+		}
+	}
+	return all, nil
+}
+
+func merged(earlier, later supply) supply {
+	both := maps.Clone(later)
+	maps.Copy(both, earlier)
+	return both
 }
 
 func (s *session) equality(compare wrappers.Compare, args lookup.Arguments) (all []supply) {

@@ -179,6 +179,8 @@ func (s *session) cursor(ctx context.Context, request *wrappers.Request, calls [
 		}
 		if done, total := reader.Progress(); total > 1 {
 			s.run.Progress(s.Name, done, total)
+		} else { // a round of a join, whose length is not known
+			s.run.Progress(s.Name, s.run.Statements.Load(), 0)
 		}
 		if len(output) == 0 {
 			s.missing.Add(s.describe(c))

@@ -99,7 +99,7 @@ func (p planner) all(members wrappers.And) (*Plan, error) {
 	case fewest != nil:
 		return fewest, nil
 	case searches == nil:
-		return nil, cmp.Or(errors.Join(reasons...), errors.New("there is no condition"))
+		return nil, cmp.Or(errors.Join(reasons...), errors.New("no condition compares one of its paths with a value"))
 	}
 	return &Plan{Keys: keys, Search: group(false, searches)}, nil
 }

@@ -24,7 +24,7 @@ type Format struct {
 var (
 	PDB     = &Format{Name: "pdb", Root: structureRoot, Shape: structureShape, next: nextPDB}
 	MMCIF   = &Format{Name: "mmcif", Root: structureRoot, Shape: structureShape, next: nextMMCIF}
-	FASTA   = &Format{Name: "fasta", Root: "FASTA", Shape: fastaShape, next: nextFASTA}
+	FASTA   = &Format{Name: "fasta", Root: "FASTA", next: nextFASTA}
 	GenBank = &Format{Name: "genbank", Root: "GBSet", next: nextGenBank}
 )
 

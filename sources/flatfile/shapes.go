@@ -7,11 +7,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
-func fastaShape() *shape.Shape {
-	record := shape.Parent("record", texts("id description"), shape.One(shape.Leaf("length", "integer")), texts("sequence"))
-	return shape.Of(shape.Parent("FASTA", shape.Many(record)))
-}
-
 func structureShape() *shape.Shape {
 	authors := listOf("authors", shape.Leaf("author", ""))
 	compound := with("id", shape.Parent("compound", texts("molecule authorChain* fragment ecNumber*")))

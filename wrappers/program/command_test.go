@@ -42,7 +42,8 @@ func TestEachDistinctCallRunsOnceAndOrderIsKept(t *testing.T) {
 		t.Error("explain ran the program")
 	}
 	r.Expect(query, "B A B C A")
-	if runs := strings.Count(rig.Read(t, filepath.Join(r.Dir, "runs")), "run"); runs != 3 {
+	r.Expect(`let $all := (1 to 2000) ! string() return doc("tool")//call[input/word = $all][input/word = $all][input/word = "7"]/string(output)`, "7")
+	if runs := strings.Count(rig.Read(t, filepath.Join(r.Dir, "runs")), "run"); runs != 3+1 {
 		t.Errorf("%d runs", runs)
 	}
 }

@@ -145,14 +145,15 @@ func (e *entrez) page(ctx context.Context, run *wrappers.Run, q question, start 
 }
 
 // checkUnaltered looks for signs that Entrez ran another search than it was given. A word that is in no record does
-// no harm; a field or a word that it ignores may lose records. A user's own search is only warned of.
+// no harm; a field that it does not know, or an alternative that it ignores, may lose records.
+// A user's own search is only warned of.
 func (e *entrez) checkUnaltered(run *wrappers.Run, q question, root *xdm.Node, count int) error {
 	for _, sign := range []struct {
 		path, meaning string
 		harmful       bool
 	}{
 		{"ErrorList/FieldNotFound", "does not know the field", true},
-		{"WarningList/PhraseIgnored", "ignored", true},
+		{"WarningList/PhraseIgnored", "ignored", strings.Contains(q.text, " OR ")},
 		{"WarningList/QuotedPhraseNotFound", "does not have the phrase", false},
 		{"ErrorList/PhraseNotFound", "does not have the term", false},
 	} {

@@ -3,6 +3,7 @@ package web_test
 import (
 	"database/sql"
 	"fmt"
+	"math/rand/v2"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -153,5 +154,42 @@ func TestConditionsGiveTheAnswerOfLocalFiles(t *testing.T) {
 			t.Errorf("%s finds nothing, and so tests nothing", query)
 		}
 		remote.Has(remote.Explain(query), sent)
+	}
+}
+
+// A random condition is either refused, or loses nothing by what is sent for it.
+func TestRandomConditionsLoseNothing(t *testing.T) {
+	remote, local := twins(t)
+	random := rand.New(rand.NewPCG(3, 2026))
+	pick := func(texts ...string) string { return texts[random.IntN(len(texts))] }
+	var condition func(depth int) string
+	condition = func(depth int) string {
+		if depth > 0 && random.IntN(4) > 0 {
+			return pick("", "", "", "not") + "(" + condition(depth-1) + pick(" and ", " or ") + condition(depth-1) + ")"
+		}
+		return pick(
+			"PMID = "+pick("219391", `("35108047", "0219391")`, "(24808625, 1.5)", "$v"),
+			".//Author/LastName = "+pick(`"Wang"`, `"wang"`, `("Lee", "Li")`, `""`, "$name"),
+			".//PubDate/Year "+pick("=", "<", "<=", ">", ">=", "!=")+pick(" 2020", " 2013.5", ` "2022"`, ` "20"`, " 1e9", " $year"),
+			"MedlineJournalInfo/Country = "+pick(`"England"`, `"Korea (South)"`, `"United"`),
+			".//DescriptorName = "+pick(`"Humans"`, `"Aged, 80 and over"`),
+			".//Volume = '10'",
+		)
+	}
+	answered := 0
+	for range 40 {
+		query := `for $name at $i in ("Wang", "Silva", "WANG") let $year := 2011 + 5 * $i, $v := ("219391", "38449742")[$i]
+			return string-join(` + articles + `/MedlineCitation[` + condition(3) + `]/PMID, ",")`
+		got, err := remote.Try(query)
+		if err != nil {
+			remote.Has(err.Error(), "cannot be read whole")
+			continue
+		}
+		if answered++; got != local.Query(query) {
+			t.Errorf("%s\ngives another answer over the file", query)
+		}
+	}
+	if answered < 15 {
+		t.Errorf("only %d queries were answered", answered)
 	}
 }

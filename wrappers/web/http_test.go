@@ -132,10 +132,11 @@ func genes(w http.ResponseWriter, r *http.Request) {
 	fmt.Fprintf(w, `{"total": %d, "gene": [%s]}`, len(found), strings.Join(found, ","))
 }
 
-func TestBoundInputIsBatched(t *testing.T) {
+func TestTheManualsServiceIsBatched(t *testing.T) {
 	t.Setenv("GENES_TOKEN", "s3cr3t-t0ken")
-	r, requests := described(t, `url: "URL/genes?symbols={symbol}&species={species}", headers: {Authorization: "Bearer ${GENES_TOKEN}"},
-    inputs: {symbol: {path: gene/symbol, batch: 100}, species: {default: human}}, records: /json/gene, error: /json/error, not_found: 404`, genes)
+	_, entry, _ := strings.Cut(rig.Read(t, "../../docs/web-sources.md"), "  genes:\n    type: http\n")
+	entry, _, _ = strings.Cut(entry, "\n```")
+	r, requests := described(t, strings.NewReplacer("\n", ",\n", "http://127.0.0.1:8080", "URL").Replace(entry), genes)
 	r.Expect(`for $i in (1 to 500, 7) return doc("api")//gene[symbol = "G" || $i]/chromosome/string()`,
 		repeat(500, func(i int) string { return fmt.Sprint("human-", i, " ") })+"human-7")
 	if requests.Load() != 5 {

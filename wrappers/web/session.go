@@ -272,6 +272,8 @@ func (s *session) next(ctx context.Context, reader *lookup.Reader[key]) (key, []
 	k, answer, err := reader.Next(ctx)
 	if done, total := reader.Progress(); total > int64(s.batch) {
 		s.run.Progress(s.name, done, total)
+	} else { // a round of a join, whose length is not known
+		s.run.Progress(s.name, s.run.Rows.Load(), 0)
 	}
 	if err == nil && len(answer) == 0 {
 		if k.found {
