@@ -18,15 +18,18 @@ type constructor func(*sources.Entry) (wrappers.Source, error)
 // sourceTypes has a line for each value of the catalog's key "type".
 func sourceTypes() map[string]constructor {
 	return map[string]constructor{
-		"file":    newFileSource,
-		"sqlite":  newSQLite,
-		"store":   newStoreSource,
-		"entrez":  web.Entrez,
-		"rcsb":    web.RCSB,
-		"uniprot": web.UniProt,
-		"http":    web.HTTP,
-		"blast":   program.BLAST,
-		"command": program.Command,
+		"file":       newFileSource,
+		"sqlite":     newSQLite,
+		"store":      newStoreSource,
+		"postgres":   newServer(relational.PostgreSQL),
+		"mysql":      newServer(relational.MySQL),
+		"clickhouse": newServer(relational.ClickHouse),
+		"entrez":     web.Entrez,
+		"rcsb":       web.RCSB,
+		"uniprot":    web.UniProt,
+		"http":       web.HTTP,
+		"blast":      program.BLAST,
+		"command":    program.Command,
 	}
 }
 
@@ -60,6 +63,18 @@ func newSQLite(entry *sources.Entry) (wrappers.Source, error) {
 		return nil, err
 	}
 	return relational.SQLite(string(keys.Path)), nil
+}
+
+func newServer(open func(dsn string) wrappers.Source) constructor {
+	return func(entry *sources.Entry) (wrappers.Source, error) {
+		var keys struct {
+			DSN string `yaml:"dsn,required"`
+		}
+		if err := entry.Decode(&keys); err != nil {
+			return nil, err
+		}
+		return open(keys.DSN), nil
+	}
 }
 
 func newFileSource(entry *sources.Entry) (wrappers.Source, error) {

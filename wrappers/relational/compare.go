@@ -105,7 +105,7 @@ func (w *writer) text(field wrappers.Field, ordered bool) string {
 	switch {
 	case text == "":
 	case field.Blank == wrappers.EmptyIsNull:
-		return "nullif(" + text + ", '')"
+		return "nullIf(" + text + ", '')"
 	case field.Blank == wrappers.NullIsEmpty && c.nullable():
 		return "coalesce(" + text + ", '')"
 	}
@@ -124,7 +124,7 @@ func (w *writer) compareTexts(field wrappers.Field, op string, values []string) 
 	for i, value := range values {
 		parts[i] = w.textOperator(text, op, w.bind(value))
 	}
-	return written{sql: join(" OR ", parts...)}
+	return written{sql: w.dialect.either(parts...)}
 }
 
 func isOrdering(op string) bool { return op[0] == '<' || op[0] == '>' }
@@ -161,7 +161,7 @@ func (w *writer) oneOf(field wrappers.Field, values []string) written {
 	if test == "" {
 		return notText(field)
 	}
-	return written{sql: join(" OR ", test, orNull)}
+	return written{sql: w.dialect.either(test, orNull)}
 }
 
 // number writes a field as a number, and notes the doubt about it. With precise, large integers are doubtful too:
@@ -172,21 +172,20 @@ func (w *writer) number(field wrappers.Field, precise bool) numeric {
 	if n.value == "" {
 		return n
 	}
-	if precise {
-		n.doubt = join(" OR ", n.doubt, fmt.Sprintf("%s >= %d OR %[1]s <= -%[2]d", n.value, exactLimit))
+	if precise && !n.narrow {
+		n.doubt = w.dialect.either(n.doubt, fmt.Sprintf("%s >= %d", n.value, exactLimit), fmt.Sprintf("%s <= %d", n.value, -exactLimit))
 	}
 	if field.Blank == wrappers.NullIsEmpty && c.nullable() {
-		n.doubt = join(" OR ", n.doubt, c.sql+" IS NULL")
+		n.doubt = w.dialect.either(n.doubt, c.sql+" IS NULL")
 	}
 	if n.doubt != "" {
-		n.doubt = "(" + n.doubt + ")"
 		w.doubts = append(w.doubts, doubt{column: c, binding: field.Of, sql: n.doubt})
 	}
 	return n
 }
 
 func notNumeric(field wrappers.Field) written {
-	return written{inexact: nameOf(field) + " is not a numeric column"}
+	return written{inexact: "the database cannot read " + nameOf(field) + " as a number the way XQuery does"}
 }
 
 func (w *writer) compareNumbers(field wrappers.Field, op string, values []any, generous bool) written {
@@ -204,7 +203,7 @@ func (w *writer) compareNumbers(field wrappers.Field, op string, values []any, g
 	for i, part := range parts {
 		parts[i] = n.value + " " + sqlOperator(op) + " " + part
 	}
-	return w.doubting(join(" OR ", parts...), n.doubt, field, generous)
+	return w.doubting(w.dialect.either(parts...), n.doubt, field, generous)
 }
 
 // doubting lets the rows with a doubtful number through, for the engine to judge or to report.
@@ -214,9 +213,9 @@ func (w *writer) doubting(test, doubt string, field wrappers.Field, generous boo
 	}
 	inexact := nameOf(field) + " may hold values that are no numbers"
 	if generous {
-		return written{sql: join(" OR ", test, doubt), inexact: inexact}
+		return written{sql: w.dialect.either(test, doubt), inexact: inexact}
 	}
-	return written{sql: join(" AND ", test, doubt+" IS NOT TRUE"), inexact: inexact}
+	return written{sql: join(" AND ", test, w.dialect.not(doubt)), inexact: inexact}
 }
 
 func (w *writer) compareFields(a wrappers.Field, op string, b wrappers.Field, generous bool) written {
@@ -253,11 +252,11 @@ func (w *writer) compareNumericFields(a wrappers.Field, op string, b wrappers.Fi
 	if a.Of != b.Of && w.neverDoubtful(a, left) && w.neverDoubtful(b, right) {
 		return written{sql: test}
 	}
-	return w.doubting(test, join(" OR ", left.doubt, right.doubt), a, generous)
+	return w.doubting(test, w.dialect.either(left.doubt, right.doubt), a, generous)
 }
 
 func (w *writer) neverDoubtful(field wrappers.Field, n numeric) bool {
-	return !w.hasRow("SELECT 1 " + w.from([]*wrappers.Binding{field.Of}) + " WHERE " + n.doubt + " LIMIT 1")
+	return n.doubt == "" || !w.hasRow("SELECT 1 "+w.from([]*wrappers.Binding{field.Of})+" WHERE "+n.doubt+" LIMIT 1")
 }
 
 // equality is the dialect's, with the fields' treatment of blanks.
@@ -273,13 +272,13 @@ func (w *writer) equality(a, b wrappers.Field) equality {
 	if y.info().indexed && !x.info().indexed {
 		x, y = y, x
 	}
-	isBlank := func(c column) string { return join(" OR ", c.sql+" IS NULL", w.dialect.oneOf(c, []string{""}, w)) }
+	isBlank := func(c column) string { return w.dialect.either(c.sql+" IS NULL", w.dialect.oneOf(c, []string{""}, w)) }
 	if w.never(x, isBlank) || w.never(y, isBlank) {
 		return equal
 	}
 	if !drops {
 		return equality{}
 	}
-	equal.also = join(" AND ", equal.also, "("+isBlank(x)+") IS NOT TRUE")
+	equal.also = join(" AND ", equal.also, w.dialect.not(isBlank(x)))
 	return equal
 }

@@ -22,13 +22,13 @@ const never = "1 = 0"
 func (w *writer) condition(cond wrappers.Condition, generous bool) written {
 	switch c := cond.(type) {
 	case wrappers.And:
-		return w.connect(c, " AND ", generous, generous)
+		return w.connect(c, all, generous, generous)
 	case wrappers.Or:
-		return w.connect(c, " OR ", generous, !generous)
+		return w.connect(c, w.dialect.either, generous, !generous)
 	case wrappers.Not:
 		inner := w.condition(c.Condition, !generous)
 		if inner.sql != "" {
-			inner.sql = "(" + inner.sql + ") IS NOT TRUE"
+			inner.sql = w.dialect.not(inner.sql)
 		}
 		return inner
 	case wrappers.Present:
@@ -40,7 +40,7 @@ func (w *writer) condition(cond wrappers.Condition, generous bool) written {
 }
 
 // connect joins conditions. With mayDrop, one that cannot be written is left out.
-func (w *writer) connect(members []wrappers.Condition, operator string, generous, mayDrop bool) written {
+func (w *writer) connect(members []wrappers.Condition, operator func(...string) string, generous, mayDrop bool) written {
 	var parts []string
 	var inexact string
 	for _, member := range members {
@@ -52,8 +52,10 @@ func (w *writer) connect(members []wrappers.Condition, operator string, generous
 			parts = append(parts, part.sql)
 		}
 	}
-	return written{sql: join(operator, parts...), inexact: inexact}
+	return written{sql: operator(parts...), inexact: inexact}
 }
+
+func all(conditions ...string) string { return join(" AND ", conditions...) }
 
 // join leaves out empty parts, and brackets several.
 func join(operator string, parts ...string) string {
@@ -74,10 +76,13 @@ func (w *writer) present(field wrappers.Field) written {
 		}
 		return notText(field)
 	}
-	return written{sql: w.column(field).sql + " IS NOT NULL"}
+	return written{sql: "(" + w.dialect.cell(w.column(field)) + ") IS NOT NULL"}
 }
 
 func (w *writer) exists(e wrappers.Exists, generous bool) written {
+	if !w.dialect.joins() {
+		return written{inexact: "the database takes no subqueries"}
+	}
 	from := w.from(e.From)
 	var inner, outer []string
 	var own, linking []wrappers.Condition
@@ -96,7 +101,7 @@ func (w *writer) exists(e wrappers.Exists, generous bool) written {
 	if !uncorrelated {
 		own = e.Where
 	}
-	where := w.connect(own, " AND ", generous, generous)
+	where := w.connect(own, all, generous, generous)
 	if where.sql == "" && where.inexact != "" {
 		return where
 	}
@@ -122,15 +127,18 @@ func (w *writer) link(cond wrappers.Condition, tables []*wrappers.Binding) (inne
 	if !isField || c.Op != "=" || a.Numeric || !slices.Contains(tables, a.Of) || slices.Contains(tables, b.Of) || w.column(a).info().indexed {
 		return "", ""
 	}
-	if equal := w.equality(b, a); equal.also == "" {
+	if equal := w.equality(b, a); equal.left != "" && equal.also == "" {
 		return equal.right, equal.left
 	}
-	return w.text(a, false), w.text(b, false)
+	if inner, outer = w.text(a, false), w.text(b, false); outer == "" {
+		return "", ""
+	}
+	return inner, outer
 }
 
 // usesOnly reports whether a condition reads no tables but these and its own.
 func usesOnly(cond wrappers.Condition, tables []*wrappers.Binding) bool {
-	all := func(members []wrappers.Condition, tables []*wrappers.Binding) bool {
+	allOf := func(members []wrappers.Condition, tables []*wrappers.Binding) bool {
 		return !slices.ContainsFunc(members, func(member wrappers.Condition) bool { return !usesOnly(member, tables) })
 	}
 	within := func(term wrappers.Term) bool {
@@ -139,13 +147,13 @@ func usesOnly(cond wrappers.Condition, tables []*wrappers.Binding) bool {
 	}
 	switch c := cond.(type) {
 	case wrappers.And:
-		return all(c, tables)
+		return allOf(c, tables)
 	case wrappers.Or:
-		return all(c, tables)
+		return allOf(c, tables)
 	case wrappers.Not:
 		return usesOnly(c.Condition, tables)
 	case wrappers.Exists:
-		return all(c.Where, slices.Concat(tables, c.From))
+		return allOf(c.Where, slices.Concat(tables, c.From))
 	case wrappers.Present:
 		return within(c.Term)
 	}

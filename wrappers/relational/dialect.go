@@ -2,9 +2,9 @@ package relational
 
 import (
 	"context"
+	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/wrappers"
 )
 
 // This file is the seam between the translation, which all databases share, and one kind of database.
@@ -28,12 +28,14 @@ type resultSet interface {
 // dialect writes the parts of SQL in which databases differ from each other and from XQuery.
 // A method that returns "" cannot express its part exactly.
 type dialect interface {
+	// joins reports whether a statement may have several tables, subqueries and window functions.
+	joins() bool
 	quote(identifier string) string
 	// placeholder is the n-th parameter of a statement, counting from 1.
 	placeholder(n int) string
 	// cell selects a column so that resultSet.read can give its text.
 	cell(c column) string
-	// text is the column's text, which compares by code points; with ordered, for < and sorting too.
+	// text is the column's text, which compares by code points; with ordered, for <, sorting and grouping too.
 	text(c column, ordered bool, w writing) string
 	// oneOf holds if the column's text is one of the values. It uses an index on the column, if there is one.
 	oneOf(c column, values []string, w writing) string
@@ -45,6 +47,38 @@ type dialect interface {
 	number(c column, whole bool) numeric
 	// sortKey is a member of ORDER BY.
 	sortKey(expr string, descending, nullsFirst bool) string
+	// either is the OR of some conditions, and not the opposite of one; both take NULL as false.
+	either(conditions ...string) string
+	not(condition string) string
+	// aggregate is sum, min or max, and NULL over no values.
+	aggregate(function, value string) string
+}
+
+// standard has the methods in which most dialects follow standard SQL.
+type standard struct{}
+
+func (standard) joins() bool { return true }
+
+func (standard) quote(identifier string) string {
+	return `"` + strings.ReplaceAll(identifier, `"`, `""`) + `"`
+}
+
+func (standard) placeholder(int) string { return "?" }
+
+func (standard) either(conditions ...string) string { return join(" OR ", conditions...) }
+
+func (standard) not(condition string) string { return "(" + condition + ") IS NOT TRUE" }
+
+func (standard) aggregate(function, value string) string { return function + "(" + value + ")" }
+
+func (standard) sortKey(expr string, descending, nullsFirst bool) string {
+	if descending {
+		expr += " DESC"
+	}
+	if nullsFirst {
+		return expr + " NULLS FIRST"
+	}
+	return expr + " NULLS LAST"
 }
 
 // writing is what a dialect may ask of the statement that is being written.
@@ -63,38 +97,6 @@ type numeric struct {
 	value string
 	// doubt holds for the rows where value is not the number that XQuery reads from the text, or is "" if there are none.
 	doubt string
+	// narrow is set if every value is exactly a double.
+	narrow bool
 }
-
-// table is a table or an SQL view.
-type table struct {
-	document *wrappers.Document
-	// from is the table as it stands in FROM, before its alias.
-	from    string
-	columns []columnInfo
-	// order returns the expressions that sort the rows into document order, without ties.
-	order func(alias string) []string
-	// rank is set if the first of those alone is a full order, and min() keeps to it.
-	rank bool
-	// identity returns an expression of those whose text tells the rows apart.
-	identity func(alias string) string
-}
-
-// columnInfo is what translation needs to know beyond wrappers.Column.
-type columnInfo struct {
-	// indexed is set if an index starts with the column.
-	indexed bool
-	// native is the dialect's own description.
-	native any
-}
-
-// column is a column of one use of a table.
-type column struct {
-	table *table
-	index int
-	// sql is the qualified name.
-	sql string
-}
-
-func (c column) info() columnInfo { return c.table.columns[c.index] }
-
-func (c column) nullable() bool { return c.table.document.Columns[c.index].Nullable }

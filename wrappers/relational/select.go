@@ -15,6 +15,9 @@ const exactLimit = 1 << 53
 // statement writes the request. A filter may let doubtful numbers through, since the engine checks them again. Any
 // other use of a number needs the database's word that the rows hold no doubtful one.
 func (w *writer) statement() (string, error) {
+	if len(w.request.From) > 1 && !w.dialect.joins() {
+		return "", &wrappers.Refusal{Reason: "the database is sent no joins"}
+	}
 	for _, b := range w.request.From {
 		w.alias(b)
 	}
@@ -77,7 +80,7 @@ func (w *writer) settleDoubts() {
 		}
 	}
 	var probe string
-	switch doubtful := "(" + strings.Join(own, " OR ") + ")"; {
+	switch doubtful := w.dialect.either(own...); {
 	case len(w.sums) > 0:
 		var tests []string
 		for _, value := range w.sums {
@@ -142,7 +145,7 @@ func (w *writer) selected(lift func(string) string) []string {
 			exprs[i] = w.aggregate(term, lift)
 		case wrappers.Field:
 			if len(w.request.GroupBy) > 0 {
-				exprs[i] = lift(w.key(term, false))
+				exprs[i] = lift(w.key(term))
 			} else {
 				exprs[i] = w.dialect.cell(w.column(term))
 			}
@@ -160,22 +163,26 @@ func (w *writer) aggregate(a wrappers.Aggregate, lift func(string) string) strin
 	case a.Func == "sum":
 		// Fractions add up differently in another order.
 		a.Field.Whole = true
-		w.sums = append(w.sums, w.key(a.Field, false))
+		w.sums = append(w.sums, w.key(a.Field))
 	}
-	return a.Func + "(" + lift(w.key(a.Field, false)) + ")"
+	value := lift(w.key(a.Field))
+	if a.Func == "count" {
+		return "count(" + value + ")"
+	}
+	return w.dialect.aggregate(a.Func, value)
 }
 
 // key writes a field that must be exact, to be sorted, grouped or aggregated.
-func (w *writer) key(field wrappers.Field, ordered bool) string {
-	name := field.Of.Document.Columns[field.Column].Name
+func (w *writer) key(field wrappers.Field) string {
+	name := nameOf(field)
 	if field.Numeric {
 		number := w.number(field, true)
 		if number.value == "" {
-			w.refuse("%s is not a numeric column", name)
+			w.refuse("%s", notNumeric(field).inexact)
 		}
 		return number.value
 	}
-	text := w.text(field, ordered)
+	text := w.text(field, true)
 	if text == "" {
 		w.refuse("the database cannot compare %s as text by code points", name)
 	}
@@ -196,7 +203,7 @@ func (w *writer) order(inDocumentOrder bool) (keys, exprs []string) {
 		case wrappers.Identity:
 			addRows(term.Of)
 		case wrappers.Field:
-			expr := w.key(term, true)
+			expr := w.key(term)
 			keys, exprs = append(keys, w.dialect.sortKey(expr, o.Descending, o.Descending == o.EmptyGreatest)), append(exprs, expr)
 		}
 	}
@@ -214,15 +221,15 @@ func (w *writer) groups() string {
 	var fields []string
 	for _, term := range w.request.GroupBy {
 		if field, ok := term.(wrappers.Field); ok {
-			fields = append(fields, w.key(field, false))
+			fields = append(fields, w.key(field))
 		}
 	}
 	if len(fields) > 0 && !w.request.AnyOrder {
 		only := w.request.From[0]
-		if len(w.request.From) > 1 || !w.table(only).rank {
+		if len(w.request.From) > 1 || w.table(only).rank == nil {
 			return w.groupsOfNumberedRows(slices.Concat(groupBy, fields))
 		}
-		order = append(order, "min("+w.table(only).order(w.alias(only))[0]+")")
+		order = append(order, "min("+w.table(only).rank(w.alias(only))+")")
 	}
 	return selectList(w.selected(func(expr string) string { return expr })) + w.rows() +
 		clause("GROUP BY", slices.Concat(groupBy, fields)) + clause("ORDER BY", order)

@@ -64,7 +64,7 @@ func (c *sqliteConnection) begin(ctx context.Context) error {
 	if err != nil {
 		return c.failure(ctx, err)
 	}
-	encoding, err := c.all(ctx, 1, "PRAGMA encoding")
+	encoding, err := queryAll(ctx, c, 1, "PRAGMA encoding")
 	c.utf16 = err == nil && encoding[0][0].Text != "UTF-8"
 	return err
 }
@@ -79,26 +79,13 @@ func (c *sqliteConnection) failure(ctx context.Context, err error) error {
 func (c *sqliteConnection) close() error { return c.conn.Close() }
 
 func (c *sqliteConnection) query(ctx context.Context, sql string, args []any) (resultSet, error) {
-	named := make([]driver.NamedValue, len(args))
-	for i, arg := range args {
-		named[i] = driver.NamedValue{Ordinal: i + 1, Value: arg}
-	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	rows, err := c.conn.(driver.QueryerContext).QueryContext(ctx, sql, named)
+	rows, err := c.conn.(driver.QueryerContext).QueryContext(ctx, sql, namedValues(args))
 	if err != nil {
 		return nil, c.failure(ctx, err)
 	}
 	return &sqliteRows{ctx: ctx, conn: c, rows: rows}, nil
-}
-
-// all returns the rows of a small statement.
-func (c *sqliteConnection) all(ctx context.Context, width int, sql string, args ...any) ([][]xdm.Cell, error) {
-	rows, err := c.query(ctx, sql, args)
-	if err != nil {
-		return nil, err
-	}
-	return readAll(rows, width)
 }
 
 type sqliteRows struct {

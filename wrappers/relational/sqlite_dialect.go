@@ -15,15 +15,10 @@ const textFunction = "xy_text"
 // sqliteDialect allows for cells of any type in any column. In SQLite's order all numbers come before all texts, the
 // least of which is the empty one, and those before all blobs; so a range finds off-type cells through an index.
 type sqliteDialect struct {
+	standard
 	// utf16 is set for a database whose texts do not sort by code points.
 	utf16 bool
 }
-
-func (sqliteDialect) quote(identifier string) string {
-	return `"` + strings.ReplaceAll(identifier, `"`, `""`) + `"`
-}
-
-func (sqliteDialect) placeholder(int) string { return "?" }
 
 // cell hides the declared type, by which the driver would rewrite dates and booleans.
 func (sqliteDialect) cell(c column) string {
@@ -33,8 +28,8 @@ func (sqliteDialect) cell(c column) string {
 	return "+" + c.sql
 }
 
-// binary is the column with its own collation set aside.
-func binary(c column) string {
+// byBytes is the column with its own collation set aside.
+func byBytes(c column) string {
 	if native(c).collated {
 		return c.sql + " COLLATE BINARY"
 	}
@@ -48,7 +43,7 @@ func (d sqliteDialect) text(c column, ordered bool, w writing) string {
 	case ordered && d.utf16:
 		return ""
 	case own.affinity == textAffinity && (own.enforced || c.info().indexed && own.indexCollation == "" && w.never(c, isBlob)):
-		return binary(c)
+		return byBytes(c)
 	case own.integers:
 		return "CAST(" + c.sql + " AS TEXT)"
 	}
@@ -81,7 +76,7 @@ func (d sqliteDialect) oneOf(c column, values []string, w writing) string {
 			stored = append(stored, w.bind(blob))
 		}
 	}
-	test := among(binary(c), stored)
+	test := among(byBytes(c), stored)
 	if own.indexCollation != "" {
 		test = join(" AND ", among(c.sql+" COLLATE "+d.quote(own.indexCollation), stored), test)
 	}
@@ -89,13 +84,6 @@ func (d sqliteDialect) oneOf(c column, values []string, w writing) string {
 		return test
 	}
 	return join(" AND ", test, among(d.text(c, false, w), texts))
-}
-
-func among(expr string, values []string) string {
-	if len(values) == 1 {
-		return expr + " = " + values[0]
-	}
-	return expr + " IN " + join(", ", values...)
 }
 
 // storedNumbers returns the numbers whose text is value. It returns just one only if all that equals it has that text.
@@ -122,7 +110,7 @@ func storedNumbers(value string) []any {
 // equal matches a blob only with a blob, although a text may spell the same base64.
 func (d sqliteDialect) equal(a, b column, w writing) equality {
 	x, y := native(a), native(b)
-	plain := equality{left: binary(a), right: binary(b)}
+	plain := equality{left: byBytes(a), right: byBytes(b)}
 	if x.affinity == anyAffinity || y.affinity == anyAffinity {
 		for _, kind := range []string{"text", "integer", "blob"} {
 			other := func(c column) string { return "typeof(" + c.sql + ") NOT IN ('" + kind + "', 'null')" }
@@ -162,16 +150,4 @@ func (sqliteDialect) number(c column, whole bool) numeric {
 		return numeric{value: c.sql, doubt: "typeof(" + c.sql + ") NOT IN ('integer', 'null')"}
 	}
 	return numeric{value: c.sql, doubt: c.sql + " >= ''"}
-}
-
-func (sqliteDialect) sortKey(expr string, descending, nullsFirst bool) string {
-	switch {
-	case descending && nullsFirst:
-		return expr + " DESC NULLS FIRST"
-	case descending:
-		return expr + " DESC"
-	case nullsFirst:
-		return expr
-	}
-	return expr + " NULLS LAST"
 }

@@ -33,13 +33,9 @@ type sqliteColumn struct {
 func native(c column) *sqliteColumn { return c.info().native.(*sqliteColumn) }
 
 func (c *sqliteConnection) tables(ctx context.Context) ([]string, error) {
-	rows, err := c.all(ctx, 1, `SELECT name FROM sqlite_schema
+	rows, err := queryAll(ctx, c, 1, `SELECT name FROM sqlite_schema
 		WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY name`)
-	names := make([]string, len(rows))
-	for i, row := range rows {
-		names[i] = row[0].Text
-	}
-	return names, err
+	return firstCells(rows), err
 }
 
 // sqliteTable is what the schema says about a table.
@@ -51,16 +47,16 @@ type sqliteTable struct {
 }
 
 func (c *sqliteConnection) describe(ctx context.Context, name string) (*table, error) {
-	kind, err := c.all(ctx, 4, `SELECT s.type, l.wr, l.strict, s.sql LIKE '%COLLATE%'
+	kind, err := queryAll(ctx, c, 4, `SELECT s.type, l.wr, l.strict, s.sql LIKE '%COLLATE%'
 		FROM sqlite_schema AS s, pragma_table_list(?1) AS l WHERE s.name = ?1 AND s.type IN ('table', 'view')`, name)
 	if err != nil {
 		return nil, err
 	}
 	if len(kind) == 0 {
-		return nil, xdm.Errorf("FODC0002", "the database %s has no table %q", c.path, name)
+		return nil, noSuchTable(name)
 	}
 	t := &sqliteTable{
-		table: &table{document: &wrappers.Document{Name: name, Root: xdm.EscapeName(name)}, from: c.quote(name)},
+		table: newTable(name, name, c.quote(name)),
 		view:  kind[0][0].Text == "view", withoutRowid: kind[0][1].Text == "1", strict: kind[0][2].Text == "1",
 		collated: kind[0][3].Text == "1",
 	}
@@ -83,13 +79,13 @@ func (c *sqliteConnection) checkKey(ctx context.Context, t *sqliteTable) error {
 		return nil
 	}
 	key := &t.document.Columns[t.document.Key[0]]
-	nulls, err := c.all(ctx, 1, "SELECT 1 FROM "+t.from+" AS t WHERE t."+c.quote(key.Name)+" COLLATE "+c.quote(t.keyCollations[0])+" IS NULL LIMIT 1")
+	nulls, err := queryAll(ctx, c, 1, "SELECT 1 FROM "+t.from+" AS t WHERE t."+c.quote(key.Name)+" COLLATE "+c.quote(t.keyCollations[0])+" IS NULL LIMIT 1")
 	key.Nullable = len(nulls) > 0
 	return err
 }
 
 func (c *sqliteConnection) describeColumns(ctx context.Context, t *sqliteTable) error {
-	rows, err := c.all(ctx, 4, `SELECT name, upper(type), "notnull", printf('%05d', pk) FROM pragma_table_xinfo(?) WHERE hidden <> 1`, t.document.Name)
+	rows, err := queryAll(ctx, c, 4, `SELECT name, upper(type), "notnull", printf('%05d', pk) FROM pragma_table_xinfo(?) WHERE hidden <> 1`, t.document.Name)
 	for i, row := range rows {
 		kind, declared := sqliteType(row[1].Text)
 		own := &sqliteColumn{affinity: kind, collated: t.collated || t.view}
@@ -99,10 +95,7 @@ func (c *sqliteConnection) describeColumns(ctx context.Context, t *sqliteTable) 
 		case t.strict && kind != anyAffinity:
 			own.enforced, own.integers = true, declared == xdm.TypeInteger
 		}
-		t.columns = append(t.columns, columnInfo{native: own})
-		t.document.Columns = append(t.document.Columns, wrappers.Column{
-			Name: row[0].Text, Element: xdm.EscapeName(row[0].Text), Type: declared, Nullable: row[2].Text == "0",
-		})
+		t.addColumn(row[0].Text, declared, row[2].Text == "0", columnInfo{native: own})
 		if row[3].Text != "00000" {
 			t.document.Key = append(t.document.Key, i)
 		}
@@ -138,7 +131,7 @@ func sqliteType(declared string) (affinity, xdm.Type) {
 }
 
 func (c *sqliteConnection) describeIndexes(ctx context.Context, t *sqliteTable) error {
-	rows, err := c.all(ctx, 4, `SELECT l.origin, x.seqno, x.name, x.coll
+	rows, err := queryAll(ctx, c, 4, `SELECT l.origin, x.seqno, x.name, x.coll
 		FROM pragma_index_list(?) AS l, pragma_index_xinfo(l.name) AS x WHERE x.key AND NOT l.partial`, t.document.Name)
 	for _, row := range rows {
 		if row[0].Text == "pk" {
@@ -161,57 +154,46 @@ func (c *sqliteConnection) describeIndexes(ctx context.Context, t *sqliteTable) 
 
 func isBinary(collation string) bool { return strings.EqualFold(collation, "BINARY") }
 
-// unusedName returns the first of the names that no column has, or "".
-func (t *sqliteTable) unusedName(names ...string) string {
-	for _, name := range names {
-		if !slices.ContainsFunc(t.document.Columns, func(c wrappers.Column) bool { return strings.EqualFold(c.Name, name) }) {
-			return name
-		}
-	}
-	return ""
-}
-
 // defineOrder sorts by the primary key, then by rowid, since a key may be NULL in several rows. The rows of a view
 // are numbered as they come, so that no plan of SQLite's can change their order.
 func (c *sqliteConnection) defineOrder(t *sqliteTable) {
 	key := t.document.Key
-	rowid := t.unusedName("rowid", "_rowid_", "oid")
-	if len(key) == 1 && len(t.keyCollations) == 0 {
-		rowid = c.quote(t.document.Columns[key[0]].Name)
+	rowid := ""
+	if free := slices.DeleteFunc([]string{"rowid", "_rowid_", "oid"}, t.hasColumn); len(free) > 0 {
+		rowid = free[0]
+	}
+	switch {
+	case len(key) == 1 && len(t.keyCollations) == 0:
 		t.columns[key[0]] = columnInfo{indexed: true, native: &sqliteColumn{affinity: numericAffinity, enforced: true, integers: true}}
 		t.document.Columns[key[0]].Nullable = false
-	} else if t.view || rowid == "" && !t.withoutRowid {
-		for rowid = "row"; t.unusedName(rowid) == ""; {
-			rowid += "_"
-		}
-		rowid = c.quote(rowid)
-		t.from = "(SELECT row_number() OVER () AS " + rowid + ", * FROM " + t.from + ")"
+		t.orderByNumber(c.quote(t.document.Columns[key[0]].Name))
+	case t.view || rowid == "" && !t.withoutRowid:
+		number := c.quote(t.unusedName("row"))
+		t.from = "(SELECT row_number() OVER () AS " + number + ", * FROM " + t.from + ")"
+		t.orderByNumber(number)
+	case len(key) == 0:
+		t.orderByNumber(rowid)
+	default:
+		c.orderByPrimaryKey(t, rowid)
 	}
-	var order, quoted []string
+}
+
+func (c *sqliteConnection) orderByPrimaryKey(t *sqliteTable, rowid string) {
+	key := t.document.Key
+	var order []string
 	for i, collation := range t.keyCollations[:min(len(key), len(t.keyCollations))] {
 		name := c.quote(t.document.Columns[key[i]].Name)
-		quoted = append(quoted, name)
 		if t.collated {
 			name += " COLLATE " + c.quote(collation)
 		}
 		order = append(order, name)
 	}
-	t.rank = len(order) == 0 || len(order) == 1 && !t.collated && !t.document.Columns[key[0]].Nullable
-	t.identity = func(alias string) string { return alias + "." + rowid }
+	if len(order) == 1 && !t.collated && !t.document.Columns[key[0]].Nullable {
+		t.rankByFirst()
+	}
 	if t.withoutRowid {
-		t.identity = func(alias string) string {
-			return "quote(" + strings.Join(qualify(alias, quoted), ") || ',' || quote(") + ")"
-		}
+		t.orderByKey(order, func(parts []string) string { return "quote(" + strings.Join(parts, ") || ',' || quote(") + ")" })
 	} else {
-		order = append(order, rowid)
+		t.orderByKey(append(order, rowid), func(parts []string) string { return parts[len(parts)-1] })
 	}
-	t.order = func(alias string) []string { return qualify(alias, order) }
-}
-
-func qualify(alias string, names []string) []string {
-	qualified := make([]string, len(names))
-	for i, name := range names {
-		qualified[i] = alias + "." + name
-	}
-	return qualified
 }
