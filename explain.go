@@ -16,6 +16,8 @@ type Plan struct {
 	// Tree is the composed view tree, written as a query that refers to the steps by name.
 	Tree  string `json:"tree"`
 	Steps []Step `json:"steps"`
+	// Variables are the external variables of the query and of the views that it uses.
+	Variables []Variable `json:"variables"`
 }
 
 // Step is one SQL statement, request, command or reading of a file.
@@ -41,15 +43,16 @@ func (q *Query) Explain(ctx context.Context, options Options) (explained *Plan, 
 	_, err = q.m.withRun(ctx, options, func(r *run) error {
 		p, _, err := r.compose(q)
 		if err == nil {
-			explained = q.m.describePlan(p)
+			explained = r.describePlan(p)
 		}
 		return err
 	})
 	return explained, err
 }
 
-func (m *Mediator) describePlan(p *plan.Plan) *Plan {
-	described := &Plan{Text: m.redact(p.Explain()), Tree: m.redact(p.Tree()), Steps: []Step{}}
+func (r *run) describePlan(p *plan.Plan) *Plan {
+	m := r.m
+	described := &Plan{Text: m.redact(p.Explain()), Tree: m.redact(p.Tree()), Steps: []Step{}, Variables: append([]Variable{}, r.declared...)}
 	for _, step := range p.Steps() {
 		details := []string{}
 		for _, detail := range step.Details {
@@ -63,8 +66,8 @@ func (m *Mediator) describePlan(p *plan.Plan) *Plan {
 }
 
 // analyze makes each statement of a plan count its work in the Plan that it returns.
-func (m *Mediator) analyze(p *plan.Plan) *Plan {
-	described := m.describePlan(p)
+func (r *run) analyze(p *plan.Plan) *Plan {
+	described := r.describePlan(p)
 	for i, access := range p.Accesses {
 		step, open := &described.Steps[i], access.Statement.Open
 		measured := *access.Statement

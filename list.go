@@ -32,7 +32,7 @@ type ViewInfo struct {
 // List asks each source for its documents, and parses each view. A fault in one leaves the others listed.
 func (m *Mediator) List(ctx context.Context) (_ *Listing, err error) {
 	defer m.guard(&err)
-	listing := &Listing{Sources: []SourceInfo{}, Views: []ViewInfo{}}
+	listing := &Listing{Sources: []SourceInfo{}}
 	for i, list := range listEach(ctx, m.sources) {
 		s := m.sources[i]
 		listing.Sources = append(listing.Sources, SourceInfo{
@@ -42,10 +42,20 @@ func (m *Mediator) List(ctx context.Context) (_ *Listing, err error) {
 	if ctx.Err() != nil {
 		return nil, stopped(ctx)
 	}
+	if listing.Views, err = m.ListViews(); err != nil {
+		return nil, err
+	}
+	return listing, nil
+}
+
+// ListViews is the part of List that touches no source.
+func (m *Mediator) ListViews() (_ []ViewInfo, err error) {
+	defer m.guard(&err)
 	files, err := m.views.files()
 	if err != nil {
 		return nil, err
 	}
+	views := []ViewInfo{}
 	for _, file := range files {
 		info := ViewInfo{Name: file.name, Variables: []Variable{}}
 		if v, err := m.views.load(file); err == nil {
@@ -53,7 +63,7 @@ func (m *Mediator) List(ctx context.Context) (_ *Listing, err error) {
 		} else {
 			info.Err = m.public(err)
 		}
-		listing.Views = append(listing.Views, info)
+		views = append(views, info)
 	}
-	return listing, nil
+	return views, nil
 }

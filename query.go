@@ -98,6 +98,9 @@ const (
 type Output struct {
 	Format Format
 	Indent Indent
+	// Verbatim makes CSV and TSV fit for programs only: there is always a header, and a cell that a spreadsheet would
+	// take for a formula is left as it is.
+	Verbatim bool
 }
 
 // Write runs the query and writes the result as it goes. After an error, what was written is not a whole answer.
@@ -110,7 +113,7 @@ func (q *Query) Write(ctx context.Context, w io.Writer, how Output, options Opti
 	if how.Indent == IndentAlways || how.Indent == IndentNever {
 		parameters.Indent = how.Indent == IndentAlways
 	}
-	out, err := output.New(w, string(how.Format), parameters)
+	out, err := output.New(w, output.Settings{Format: string(how.Format), Parameters: parameters, Verbatim: how.Verbatim})
 	if err != nil {
 		return Stats{}, err
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -88,7 +89,7 @@ type run struct {
 	uses    []*use
 	// granted and declared are the files and the external variables that the run's modules name.
 	granted  map[reference]bool
-	declared map[xdm.QName]bool
+	declared []Variable
 
 	// reporting guards warned, and the calls of Options.Warn and Options.Progress.
 	reporting sync.Mutex
@@ -100,7 +101,7 @@ func (m *Mediator) withRun(ctx context.Context, options Options, work func(*run)
 	r := &run{
 		m: m, ctx: ctx, options: options,
 		lists: map[*source]listed{}, files: map[string]*source{}, targets: map[string]*viewtree.Target{},
-		granted: map[reference]bool{}, declared: map[xdm.QName]bool{}, warned: map[string]bool{},
+		granted: map[reference]bool{}, warned: map[string]bool{},
 	}
 	defer func() {
 		r.close()
@@ -174,7 +175,7 @@ func (r *run) tag(p *plan.Plan, vars map[xdm.QName]xdm.Sequence, out xdm.Output)
 	began := time.Now()
 	env := eval.Env{Host: host{r, map[string][]byte{}}, Vars: vars, Limits: r.m.limits}
 	if r.options.Analyze {
-		r.stats.Plan = r.m.analyze(p)
+		r.stats.Plan = r.analyze(p)
 	}
 	err := tagger.Run(r.ctx, p, env, out)
 	adviseOnSpelling(err)
@@ -205,9 +206,9 @@ func (r *run) adopt(p *parsed) {
 	for _, ref := range p.references {
 		r.granted[ref] = true
 	}
-	for _, v := range p.module.Vars {
-		if v.Global.External {
-			r.declared[v.Name.Expanded()] = true
+	for _, variable := range externalVariables(p.module) {
+		if !slices.ContainsFunc(r.declared, func(known Variable) bool { return known.Name == variable.Name }) {
+			r.declared = append(r.declared, variable)
 		}
 	}
 }
@@ -215,13 +216,12 @@ func (r *run) adopt(p *parsed) {
 // warnOfUnusedVars catches a misspelt name, which would otherwise leave a default in force.
 func (r *run) warnOfUnusedVars() {
 	var known []string
-	for name := range r.declared {
-		known = append(known, name.Local)
+	for _, variable := range r.declared {
+		known = append(known, variable.Name)
 	}
-	slices.Sort(known)
-	for _, name := range slices.Sorted(maps.Keys(r.options.Vars)) {
-		if q := variableName(name); !r.declared[q] {
-			r.warn(&Error{Message: fmt.Sprintf("nothing uses the variable $%s", q.Local), Hint: suggest.Hint(q.Local, known)})
+	for _, given := range slices.Sorted(maps.Keys(r.options.Vars)) {
+		if name := strings.TrimPrefix(strings.TrimPrefix(given, "$"), "Q{}"); !slices.Contains(known, name) {
+			r.warn(&Error{Message: "nothing uses the variable $" + name, Hint: suggest.Hint(name, known)})
 		}
 	}
 }

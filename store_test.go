@@ -80,7 +80,9 @@ func storeQuery(random *rand.Rand) string {
 	path := func() string {
 		return pick(".", name(), name(), ".//"+name(), name()+"/"+name(), "@k", "@*", "@*:k", ".//@k", name()+"/@j", name()+"/text()")
 	}
-	text := func() string { return pick(`"1"`, `"2"`, `"10"`, `"x"`, `""`, `"12"`, `" 2 "`, `"long"`, `("y", "1e1")`) }
+	text := func() string {
+		return pick(`"1"`, `"2"`, `"10"`, `"x"`, `""`, `"12"`, `" 2 "`, `"long"`, `("y", "1e1")`)
+	}
 	test := func() string {
 		op := pick("=", "=", "=", "!=", "<", "<=", ">", ">=")
 		return pick(

@@ -54,15 +54,25 @@ func chapters() []chapter {
 }
 
 func (a *app) demoCommand() *cobra.Command {
-	return &cobra.Command{
+	var serve bool
+	var address string
+	cmd := &cobra.Command{
 		Use:     "demo",
 		Short:   "Show the whole story on built-in data; no network, no set-up",
-		Example: "  xylem demo",
+		Example: "  xylem demo\n  xylem demo --serve",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return inExample(cmd.Context(), func() error { return a.tellStory(cmd.Context()) })
+			return inExample(cmd.Context(), func() error {
+				if serve {
+					return a.serveExample(cmd.Context(), address)
+				}
+				return a.tellStory(cmd.Context())
+			})
 		},
 	}
+	cmd.Flags().BoolVar(&serve, "serve", false, "open the workbench on the example")
+	cmd.Flags().StringVar(&address, "listen", defaultAddress, "the `HOST:PORT` for --serve")
+	return cmd
 }
 
 // inExample calls use in a temporary folder that holds the example.

@@ -50,6 +50,7 @@ func (a *app) commands() []*cobra.Command {
 		a.schemaCommand(),
 		a.xsltCommand(),
 		a.storeCommand(),
+		a.serveCommand(),
 	}
 }
 

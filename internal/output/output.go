@@ -23,8 +23,18 @@ type Writer interface {
 // Formats lists the names that New accepts.
 func Formats() []string { return []string{"xml", "text", "json", "csv", "tsv"} }
 
-// New returns the Writer of a format. The format "" is the method that the parameters name.
-func New(w io.Writer, format string, p serialize.Parameters) (Writer, error) {
+// Settings say how a result is written.
+type Settings struct {
+	// Format is one of Formats, or "" for the method that the parameters name.
+	Format     string
+	Parameters serialize.Parameters
+	// Verbatim gives every table a header, and leaves formulas unguarded.
+	Verbatim bool
+}
+
+// New returns the Writer for one result.
+func New(w io.Writer, settings Settings) (Writer, error) {
+	format, p := settings.Format, settings.Parameters
 	switch format {
 	case "":
 	case "xml", "text":
@@ -32,9 +42,9 @@ func New(w io.Writer, format string, p serialize.Parameters) (Writer, error) {
 	case "json":
 		return &jsonWriter{out: w, indent: p.Indent}, nil
 	case "csv":
-		return newTable(w, ','), nil
+		return newTable(w, ',', settings.Verbatim), nil
 	case "tsv":
-		return newTable(w, '\t'), nil
+		return newTable(w, '\t', settings.Verbatim), nil
 	default:
 		hint := suggest.Hint(format, Formats())
 		if hint == "" {

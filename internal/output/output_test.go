@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 )
@@ -21,7 +20,7 @@ func written(t *testing.T, format, fragment string) string {
 		t.Fatal(err)
 	}
 	var text strings.Builder
-	w, err := New(&text, format, serialize.Parameters{})
+	w, err := New(&text, Settings{Format: format})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -126,7 +125,7 @@ func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 
 func TestWriteErrorsAreReported(t *testing.T) {
 	for _, format := range Formats() {
-		w, err := New(fullDisk{}, format, serialize.Parameters{})
+		w, err := New(fullDisk{}, Settings{Format: format})
 		if err != nil {
 			t.Fatal(err)
 		}

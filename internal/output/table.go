@@ -20,14 +20,15 @@ const valueName = "value"
 type table struct {
 	out       *bufio.Writer
 	delimiter byte
+	verbatim  bool
 	survey    *survey
 	items     int
 	// named is set by an element or a map. Plain values and arrays alone have no header.
 	named bool
 }
 
-func newTable(w io.Writer, delimiter byte) *table {
-	return &table{out: bufio.NewWriterSize(w, flushSize), delimiter: delimiter, survey: newSurvey()}
+func newTable(w io.Writer, delimiter byte, verbatim bool) *table {
+	return &table{out: bufio.NewWriterSize(w, flushSize), delimiter: delimiter, verbatim: verbatim, survey: newSurvey()}
 }
 
 func (t *table) Element(write func(xdm.Writer) error) error {
@@ -128,7 +129,7 @@ func (t *table) recordAll(name string, items xdm.Sequence) error {
 
 func (t *table) Finish() error {
 	layout := newLayout(t.survey.fields, t.items)
-	if t.named && len(layout.header) > 0 {
+	if (t.named || t.verbatim) && len(layout.header) > 0 {
 		header := make([][]byte, len(layout.header))
 		for i, label := range layout.header {
 			header[i] = []byte(label)
@@ -151,7 +152,7 @@ func (t *table) writeRow(cells [][]byte) error {
 		if i > 0 {
 			line = append(line, t.delimiter)
 		}
-		if isFormula(cell) {
+		if !t.verbatim && isFormula(cell) {
 			cell = slices.Concat([]byte("'"), cell)
 		}
 		// Readers pass over an empty line, so a row of one empty cell is quoted too.
