@@ -77,9 +77,9 @@ func serveWorkbench(c *call) error {
 		!slices.Contains([]string{http.MethodGet, http.MethodHead}, c.request.Method) {
 		return refuse(http.StatusNotFound, "there is no such route", "/v1/openapi.yaml lists them")
 	}
-	// The editor writes its style sheet into the page.
+	// The editor writes its style sheet into the page, with the images of its error marks.
 	c.Header().Set("Content-Security-Policy",
-		"default-src 'self'; style-src 'self' 'unsafe-inline'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
+		"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
 	http.ServeFileFS(c, c.request, workbench, name)
 	return nil
 }

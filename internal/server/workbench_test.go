@@ -38,6 +38,7 @@ func TestWorkbench(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := &page{t: t, ctx: ctx}
 			flow(p)
+			p.until(`((o) => (o.observe(), o.takeRecords().length === 0))(new ReportingObserver(() => {}, {types: ["csp-violation"], buffered: true}))`)
 			// Leaving the page closes its connections, which a shutdown would wait for.
 			p.do(chromedp.Navigate("about:blank"))
 		})
