@@ -23,7 +23,7 @@ import (
 // ClickHouse returns the source for a ClickHouse server, which is reached over HTTP. The DSN is an http://, https://,
 // clickhouse:// or clickhouses:// URL whose path names the database. ClickHouse has no snapshots.
 func ClickHouse(dsn string) wrappers.Source {
-	return source{connect: func(context.Context) (connection, error) { return openClickHouse(dsn) }}
+	return &source{connect: func(context.Context) (connection, error) { return openClickHouse(dsn) }}
 }
 
 type clickhouseConnection struct {
@@ -66,6 +66,10 @@ func openClickHouse(dsn string) (connection, error) {
 	c.client.HTTPClient.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	return c, nil
 }
+
+func (*clickhouseConnection) begin(context.Context) error { return nil }
+
+func (*clickhouseConnection) end() bool { return true }
 
 func (c *clickhouseConnection) close() error {
 	c.client.HTTPClient.CloseIdleConnections()

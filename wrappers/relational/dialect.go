@@ -9,9 +9,12 @@ import (
 
 // This file is the seam between the translation, which all databases share, and one kind of database.
 
-// connection is a read-only connection. All its statements see one snapshot, and several may be open at once.
+// connection is a read-only connection. Several of its statements may be open at once.
 type connection interface {
 	dialect
+	// begin starts the snapshot that all statements see until end, which reports whether begin may follow again.
+	begin(ctx context.Context) error
+	end() bool
 	tables(ctx context.Context) ([]string, error)
 	describe(ctx context.Context, name string) (*table, error)
 	query(ctx context.Context, sql string, args []any) (resultSet, error)

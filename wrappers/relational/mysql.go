@@ -21,7 +21,7 @@ import (
 
 // MySQL returns the source for a MySQL or MariaDB server. The DSN is a mysql:// URL, or as go-sql-driver takes it.
 func MySQL(dsn string) wrappers.Source {
-	return source{connect: func(ctx context.Context) (connection, error) { return openMySQL(ctx, dsn) }}
+	return &source{connect: func(ctx context.Context) (connection, error) { return openMySQL(ctx, dsn) }}
 }
 
 // mysqlConnection can stream one result at a time, and a snapshot cannot be shared between connections. So a new
@@ -79,17 +79,13 @@ func openMySQL(ctx context.Context, dsn string) (connection, error) {
 	if c.conn, err = c.connector.Connect(ctx); err != nil {
 		return nil, serverFailure(ctx, "MySQL", err)
 	}
-	if err := c.begin(ctx); err != nil {
+	if err := c.setUp(ctx); err != nil {
 		return nil, errors.Join(err, c.close())
 	}
-	c.stopKiller = context.AfterFunc(ctx, func() {
-		defer close(c.killed)
-		c.kill()
-	})
 	return c, nil
 }
 
-func (c *mysqlConnection) begin(ctx context.Context) error {
+func (c *mysqlConnection) setUp(ctx context.Context) error {
 	server, err := queryAll(ctx, c, 2, "SELECT connection_id(), version()")
 	if err != nil {
 		return err
@@ -100,12 +96,41 @@ func (c *mysqlConnection) begin(ctx context.Context) error {
 	if c.mariaDB {
 		settings += ", join_cache_level = 4" // allows hash joins
 	}
-	for _, sql := range []string{settings, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", "START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY"} {
+	return c.exec(ctx, settings, "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+}
+
+func (c *mysqlConnection) exec(ctx context.Context, statements ...string) error {
+	for _, sql := range statements {
 		if _, err := c.conn.(driver.ExecerContext).ExecContext(ctx, sql, nil); err != nil {
 			return serverFailure(ctx, "MySQL", err)
 		}
 	}
 	return nil
+}
+
+func (c *mysqlConnection) begin(ctx context.Context) error {
+	if err := c.exec(ctx, "START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY"); err != nil {
+		return err
+	}
+	c.stopKiller = context.AfterFunc(ctx, func() {
+		defer close(c.killed)
+		c.kill()
+	})
+	return nil
+}
+
+func (c *mysqlConnection) end() bool {
+	if !c.stopKiller() {
+		<-c.killed
+		return false
+	}
+	if c.streaming != nil {
+		c.kill()
+		return false
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	return c.exec(ctx, "ROLLBACK") == nil
 }
 
 // kill stops the connection's work on the server, which does not notice a closed socket until it writes.
@@ -118,14 +143,7 @@ func (c *mysqlConnection) kill() {
 	}
 }
 
-func (c *mysqlConnection) close() error {
-	if c.stopKiller != nil && !c.stopKiller() {
-		<-c.killed
-	} else if c.streaming != nil {
-		c.kill()
-	}
-	return c.conn.Close()
-}
+func (c *mysqlConnection) close() error { return c.conn.Close() }
 
 func (c *mysqlConnection) query(ctx context.Context, sql string, args []any) (resultSet, error) {
 	c.mutex.Lock()

@@ -2,7 +2,6 @@ package relational
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strconv"
 	"sync"
@@ -20,7 +19,7 @@ const connectTime = 15 * time.Second
 
 // PostgreSQL returns the source for the tables and views that a DSN, as libpq takes it, gives access to.
 func PostgreSQL(dsn string) wrappers.Source {
-	return source{connect: func(ctx context.Context) (connection, error) { return openPostgres(ctx, dsn) }}
+	return &source{connect: func(ctx context.Context) (connection, error) { return openPostgres(ctx, dsn) }}
 }
 
 // postgresConnection reads through cursors, so that one transaction can have many statements open.
@@ -61,10 +60,22 @@ func openPostgres(ctx context.Context, dsn string) (connection, error) {
 	}
 	c := &postgresConnection{conn: conn}
 	c.unicode = conn.ParameterStatus("server_encoding") == "UTF8"
-	if err := conn.Exec(ctx, postgresSession).Close(); err != nil {
-		return nil, errors.Join(serverFailure(ctx, "PostgreSQL", err), c.close())
-	}
 	return c, nil
+}
+
+func (c *postgresConnection) begin(ctx context.Context) error {
+	c.finished = nil
+	if err := c.conn.Exec(ctx, postgresSession).Close(); err != nil {
+		return serverFailure(ctx, "PostgreSQL", err)
+	}
+	return nil
+}
+
+func (c *postgresConnection) end() bool {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	// After a failure, a request to cancel may still be on its way.
+	return c.conn.TxStatus() == 'T' && c.conn.Exec(ctx, "ROLLBACK").Close() == nil
 }
 
 func badDSN(example string) error {

@@ -33,7 +33,7 @@ type dialect struct {
 	forms [][3]string
 	// slow is a view of one column v that takes very long; running counts the statements on it that the server runs.
 	slow, running string
-	quote func(string) string
+	quote         func(string) string
 }
 
 func (d *dialect) open(t *testing.T) *xylem.Mediator {

@@ -3,121 +3,84 @@ package relational
 
 import (
 	"context"
+	"errors"
+	"sync"
 
-	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 
-// source is a database that is connected to once for each run.
+// mostIdle is the number of connections that a source keeps between runs.
+const mostIdle = 8
+
+// source is a database. Each run has a connection to itself.
 type source struct {
 	connect func(ctx context.Context) (connection, error)
+	mutex   sync.Mutex
+	idle    []connection
 }
 
-func (s source) Documents(ctx context.Context) ([]string, error) {
+// acquire returns a connection with a new snapshot. An idle one may have gone stale, and is then replaced.
+func (s *source) acquire(ctx context.Context) (connection, error) {
+	for conn := s.takeIdle(); conn != nil; conn = s.takeIdle() {
+		if conn.begin(ctx) == nil {
+			return conn, nil
+		}
+		_ = conn.close()
+	}
 	conn, err := s.connect(ctx)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = conn.close() }()
+	if err := conn.begin(ctx); err != nil {
+		_ = conn.close()
+		return nil, err
+	}
+	return conn, nil
+}
+
+func (s *source) takeIdle() connection {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if len(s.idle) == 0 {
+		return nil
+	}
+	conn := s.idle[len(s.idle)-1]
+	s.idle = s.idle[:len(s.idle)-1]
+	return conn
+}
+
+func (s *source) release(conn connection) error {
+	reusable := conn.end()
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if !reusable || len(s.idle) == mostIdle {
+		return conn.close()
+	}
+	s.idle = append(s.idle, conn)
+	return nil
+}
+
+func (s *source) Documents(ctx context.Context) ([]string, error) {
+	conn, err := s.acquire(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = s.release(conn) }()
 	return conn.tables(ctx)
 }
 
-func (s source) Begin(ctx context.Context, run *wrappers.Run) (wrappers.Session, error) {
-	conn, err := s.connect(ctx)
+func (s *source) Begin(ctx context.Context, run *wrappers.Run) (wrappers.Session, error) {
+	conn, err := s.acquire(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return &session{conn: conn, run: run, tables: map[*wrappers.Document]*table{}, probed: map[string]bool{}}, nil
+	return &session{source: s, conn: conn, run: run, tables: map[*wrappers.Document]*table{}, probed: map[string]bool{}}, nil
 }
 
-func (source) Close() error { return nil }
-
-type session struct {
-	conn   connection
-	run    *wrappers.Run
-	tables map[*wrappers.Document]*table
-	// probed remembers the answers of hasRow, which hold for the whole snapshot.
-	probed map[string]bool
-}
-
-func (s *session) Document(ctx context.Context, name string) (*wrappers.Document, error) {
-	for document := range s.tables {
-		if document.Name == name {
-			return document, nil
-		}
+func (s *source) Close() error {
+	var err error
+	for conn := s.takeIdle(); conn != nil; conn = s.takeIdle() {
+		err = errors.Join(err, conn.close())
 	}
-	described, err := s.conn.describe(ctx, name)
-	if err != nil {
-		return nil, err
-	}
-	s.tables[described.document] = described
-	return described.document, nil
-}
-
-func (s *session) Close() error { return s.conn.close() }
-
-func (s *session) Translate(ctx context.Context, asked *wrappers.Request) (*wrappers.Statement, error) {
-	request := *asked
-	w := s.newWriter(ctx, &request, nil)
-	sql, err := w.statement()
-	if err != nil {
-		return nil, err
-	}
-	statement := &wrappers.Statement{Text: w.display(sql), Verdicts: w.verdicts, Indexed: w.isIndexed()}
-	statement.Open = func(ctx context.Context, args []xdm.Sequence) (wrappers.Cursor, error) {
-		if !w.hasParams {
-			return s.open(ctx, w, sql)
-		}
-		return s.openWith(ctx, &request, args)
-	}
-	if !w.hasParams {
-		statement.AtMost = func(ctx context.Context, n int) (bool, error) {
-			more, err := s.hasRow(ctx, w, w.skipping(n))
-			return !more, err
-		}
-	}
-	if b := newBatch(s, &request, w); b != nil {
-		statement.Open, statement.Announce, statement.BatchSize = b.open, b.announce, batchSize
-	}
-	return statement, nil
-}
-
-// openWith writes the statement anew, since its best form depends on the number and the types of the arguments.
-func (s *session) openWith(ctx context.Context, request *wrappers.Request, args []xdm.Sequence) (wrappers.Cursor, error) {
-	w := s.newWriter(ctx, request, args)
-	sql, err := w.statement()
-	if err != nil {
-		return nil, err
-	}
-	return s.open(ctx, w, sql)
-}
-
-func (s *session) open(ctx context.Context, w *writer, sql string) (wrappers.Cursor, error) {
-	text, args := w.render(sql)
-	s.run.Statements.Add(1)
-	rows, err := s.conn.query(ctx, text, args)
-	if err != nil {
-		return nil, err
-	}
-	return &cursor{rows: rows, width: max(1, len(w.request.Select)), run: s.run}, nil
-}
-
-// hasRow runs a statement of one column that helps to choose a plan.
-func (s *session) hasRow(ctx context.Context, w *writer, sql string) (bool, error) {
-	key := w.display(sql)
-	if found, known := s.probed[key]; known {
-		return found, nil
-	}
-	text, args := w.render(sql)
-	s.run.Probes.Add(1)
-	rows, err := s.conn.query(ctx, text, args)
-	if err != nil {
-		return false, err
-	}
-	defer func() { _ = rows.close() }()
-	n, err := rows.read(make([]xdm.Cell, 1), 1)
-	if err == nil {
-		s.probed[key] = n > 0
-	}
-	return n > 0, err
+	return err
 }

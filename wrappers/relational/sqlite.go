@@ -22,12 +22,16 @@ import (
 
 // SQLite returns the source for the tables and views of a database file, which it neither creates nor changes.
 func SQLite(path string) wrappers.Source {
-	return source{connect: func(ctx context.Context) (connection, error) { return openSQLite(ctx, path) }}
+	return &source{connect: func(ctx context.Context) (connection, error) { return openSQLite(ctx, path) }}
 }
 
 type sqliteConnection struct {
 	sqliteDialect
 	path string
+	// file is the file as it was opened. A used connection is not used again once that is changed: it may have been
+	// copied over, which SQLite's cache would not notice.
+	file fs.FileInfo
+	used bool
 	// mutex lets one statement step at a time, which the driver needs to interrupt the right one.
 	mutex sync.Mutex
 	conn  driver.Conn
@@ -35,14 +39,17 @@ type sqliteConnection struct {
 
 func openSQLite(ctx context.Context, path string) (connection, error) {
 	absolute, err := filepath.Abs(path)
+	c := &sqliteConnection{path: path}
 	if err == nil {
-		_, err = os.Stat(absolute)
+		c.file, err = os.Stat(absolute)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		neighbours, _ := filepath.Glob(filepath.Join(filepath.Dir(path), "*"))
 		return nil, xdm.Errorf("FODC0002", "the database %s does not exist", path).WithHint(suggest.Hint(path, neighbours))
 	}
-	c := &sqliteConnection{path: path}
+	if err != nil {
+		return nil, c.failure(ctx, err)
+	}
 	opener := &sqlite3.SQLiteDriver{ConnectHook: func(conn *sqlite3.SQLiteConn) error {
 		return conn.RegisterFunc(textFunction, func(value any) string { return sqliteCell(value).Text }, true)
 	}}
@@ -50,22 +57,27 @@ func openSQLite(ctx context.Context, path string) (connection, error) {
 	if c.conn, err = opener.Open(dsn.String()); err != nil {
 		return nil, c.failure(ctx, err)
 	}
-	if err := c.begin(ctx); err != nil {
-		_ = c.close()
-		return nil, err
-	}
 	return c, nil
 }
 
-// begin starts the snapshot, which lasts until the connection is closed.
 func (c *sqliteConnection) begin(ctx context.Context) error {
+	if now, err := os.Stat(c.path); err != nil || !os.SameFile(now, c.file) || !now.ModTime().Equal(c.file.ModTime()) && c.used {
+		return c.failure(ctx, errors.New("the file has been replaced"))
+	}
+	c.used = true
 	// Mapped pages spare a system call for each read; the bound keeps a scan's resident memory flat.
-	_, err := c.conn.(driver.ExecerContext).ExecContext(ctx, "PRAGMA mmap_size = 50000000; BEGIN; SELECT count(*) FROM sqlite_schema", nil)
-	if err != nil {
+	if err := c.exec(ctx, "PRAGMA mmap_size = 50000000; BEGIN; SELECT count(*) FROM sqlite_schema"); err != nil {
 		return c.failure(ctx, err)
 	}
 	encoding, err := queryAll(ctx, c, 1, "PRAGMA encoding")
 	c.utf16 = err == nil && encoding[0][0].Text != "UTF-8"
+	return err
+}
+
+func (c *sqliteConnection) end() bool { return c.exec(context.Background(), "ROLLBACK") == nil }
+
+func (c *sqliteConnection) exec(ctx context.Context, sql string) error {
+	_, err := c.conn.(driver.ExecerContext).ExecContext(ctx, sql, nil)
 	return err
 }
 

@@ -153,3 +153,14 @@ func TestLookupsFromOutsideAreBatched(t *testing.T) {
 		}
 	}
 }
+
+func TestAReplacedFileIsReadAnew(t *testing.T) {
+	path, _ := createSQLite(t, "CREATE TABLE t(v); INSERT INTO t VALUES ('old')")
+	newer, _ := createSQLite(t, "CREATE TABLE t(v); INSERT INTO t VALUES ('new')")
+	mediator := open(t, xylem.Config{Sources: map[string]string{"db": path}})
+	expectInEveryPlan(t, mediator, `string(doc("t"))`, "old")
+	if err := os.Rename(newer, path); err != nil {
+		t.Fatal(err)
+	}
+	expectInEveryPlan(t, mediator, `string(doc("t"))`, "new")
+}
