@@ -22,7 +22,7 @@ type Node struct {
 	Min, Max int
 	// Value is nil if it has no text.
 	Value *shape.Value
-	// Model is the content model, where the list of children does not tell it.
+	// Model is what the list of children does not tell of the content model.
 	Model string
 	// Count is how often the samples had it in a parent of this name.
 	Count int64
@@ -80,8 +80,8 @@ func (u unfolder) element(e *shape.Element, above string) *Node {
 	if !seen {
 		u.first[e] = path
 	}
-	if !isPlain(e.Content) && e.Text == nil {
-		node.Model = e.Content.String()
+	if e.Text == nil {
+		node.Model = groups(e.Content)
 	}
 	for _, child := range e.Children() {
 		below := u.element(child, path)
@@ -111,13 +111,23 @@ func (n *Node) weight() int {
 	return weight
 }
 
-// isPlain reports whether a model is its children in order, each with its own number.
-func isPlain(p *shape.Particle) bool {
+// groups returns the choices and groups in a model: all that its children, in order and with their numbers, do not show.
+func groups(p *shape.Particle) string {
 	if p == nil || len(p.Parts) == 0 {
-		return true
+		return ""
 	}
-	return p.Kind == shape.Sequence && p.Min == 1 && p.Max == 1 && len(p.Elements()) == len(p.Parts) &&
-		!slices.ContainsFunc(p.Parts, func(part *shape.Particle) bool { return part.Kind != shape.Child })
+	leaves := 0
+	p.Leaves(func(*shape.Particle) { leaves++ })
+	if p.Kind != shape.Sequence || p.Min != 1 || p.Max != 1 || leaves != len(p.Elements()) {
+		return p.String()
+	}
+	var texts []string
+	for _, part := range p.Parts {
+		if len(part.Parts) > 0 {
+			texts = append(texts, part.String())
+		}
+	}
+	return strings.Join(texts, " ")
 }
 
 // Format prints trees with a line for each node: its name and number, its type, its count, and remarks.
