@@ -3,8 +3,6 @@ package shape
 import (
 	"math"
 	"strings"
-
-	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // Unbounded is the Max of a particle that may repeat without limit.
@@ -144,11 +142,40 @@ func (p *Particle) HasWildcard() bool {
 	return found
 }
 
-// Occurs returns how many children of that name p lists at least and at most.
-func (p *Particle) Occurs(name xdm.QName) (least, most int) {
-	return p.Bounds(func(leaf *Particle) bool {
-		return leaf.Kind == Child && leaf.Element.Name.Expanded() == name.Expanded()
-	})
+// Occurrence says how often a model allows a child, and how often the samples had it.
+type Occurrence struct {
+	Min, Max int
+	Count    int64
+}
+
+// Occurrences returns the occurrence of each element that p names.
+func (p *Particle) Occurrences() map[*Element]Occurrence {
+	if p == nil {
+		return nil
+	}
+	all, parts := map[*Element]Occurrence{}, map[*Element]int{}
+	if p.Kind == Child {
+		all[p.Element] = Occurrence{1, 1, p.Count}
+	}
+	for _, part := range p.Parts {
+		for e, o := range part.Occurrences() {
+			earlier, seen := all[e]
+			if seen && p.Kind == Choice {
+				o = Occurrence{min(earlier.Min, o.Min), max(earlier.Max, o.Max), earlier.Count + o.Count}
+			} else {
+				o = Occurrence{sum(earlier.Min, o.Min), sum(earlier.Max, o.Max), earlier.Count + o.Count}
+			}
+			all[e] = o
+			parts[e]++
+		}
+	}
+	for e, o := range all {
+		if p.Kind == Choice && parts[e] < len(p.Parts) {
+			o.Min = 0
+		}
+		all[e] = Occurrence{product(o.Min, p.Min), product(o.Max, p.Max), o.Count}
+	}
+	return all
 }
 
 // Bounds returns the least and the most number of children that come from the leaves that count.

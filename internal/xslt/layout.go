@@ -112,20 +112,26 @@ type walker struct {
 	*compiler
 	parent *place
 	rules  []*rule
+	places map[*shape.Element]*place
 	// written holds the children that an earlier leaf of the model has taken.
 	written []*place
 }
 
-func (w *walker) place(leaf *shape.Particle) *place {
-	least, most := w.parent.element.Content.Occurs(leaf.Element.Name)
-	return w.parent.adopt(&place{parent: w.parent, name: leaf.Element.Name, element: leaf.Element, required: least > 0, repeats: most > 1})
+func (w *walker) place(e *shape.Element) *place {
+	if w.places == nil {
+		w.places = map[*shape.Element]*place{}
+		for _, option := range w.parent.options() {
+			w.places[option.element] = w.parent.adopt(option)
+		}
+	}
+	return w.places[e]
 }
 
 // rulesIn returns the rules for the children that a part of the model names, and that are yet to be written.
 func (w *walker) rulesIn(p *shape.Particle) []*rule {
 	var rules []*rule
 	for _, e := range p.Elements() {
-		if child := w.place(shape.One(e)); !slices.Contains(w.written, child) {
+		if child := w.place(e); !slices.Contains(w.written, child) {
 			rules = append(rules, below(w.rules, child)...)
 		}
 	}
@@ -160,7 +166,7 @@ func (w *walker) walk(p *shape.Particle, s scope, required, repeats bool) []part
 }
 
 func (w *walker) leaf(p *shape.Particle, rules []*rule, s scope, required, repeats bool) []part {
-	target := w.place(p)
+	target := w.place(p.Element)
 	if len(rules) > 0 {
 		w.written = append(w.written, target)
 		// A later leaf of the same name may be the one that repeats, as in (a, a+).
@@ -185,7 +191,7 @@ func (w *walker) commonList(p *shape.Particle, rules []*rule, s scope, repeats b
 	var list *place
 	for _, part := range p.Parts {
 		if own := w.rulesIn(part); repeats && list == nil && part.Kind == shape.Child && part.Max == 1 && len(own) > 0 && len(own) < len(rules) {
-			list = w.instances(w.place(part), own, s)[0].list
+			list = w.instances(w.place(part.Element), own, s)[0].list
 		}
 	}
 	return list

@@ -106,15 +106,13 @@ func (c *compiler) instances(target *place, rules []*rule, s scope) []instance {
 // choose picks among the matches of a target: the best one, and any beside it that feed the same leaves.
 func (c *compiler) choose(target *place, rules []*rule, s scope) []*place {
 	direct := slices.DeleteFunc(slices.Clone(rules), func(r *rule) bool { return r.target.lists()[0] != target })
-	options := slices.DeleteFunc(slices.Clone(c.matches[target]), func(m match) bool {
-		return s.holds(m.source) || !slices.ContainsFunc(rules, func(r *rule) bool { return r.from(m.source) })
-	})
 	votes := map[*place]int{}
 	for _, r := range direct {
-		list := s.innermostList(r)
-		if votes[list]++; list != nil && !slices.ContainsFunc(options, func(m match) bool { return m.source == list }) {
-			options = append(options, match{source: list})
-		}
+		votes[s.innermostList(r)]++
+	}
+	options := c.options(target, rules, direct, s)
+	if len(options) == 0 && len(direct) > 0 {
+		return unseenList(rules, s)
 	}
 	slices.SortStableFunc(options, func(a, b match) int {
 		return cmp.Or(
@@ -138,6 +136,43 @@ func (c *compiler) choose(target *place, rules []*rule, s scope) []*place {
 		}
 	}
 	return chosen
+}
+
+// options returns the target's matches that can serve here. To these it adds the innermost list of each of its
+// direct leaves, which another target may have drawn away, and any outer list with a like name.
+func (c *compiler) options(target *place, rules, direct []*rule, s scope) []match {
+	options := slices.DeleteFunc(slices.Clone(c.matches[target]), func(m match) bool {
+		return s.holds(m.source) || !slices.ContainsFunc(rules, func(r *rule) bool { return r.from(m.source) })
+	})
+	for _, r := range direct {
+		for _, anchor := range r.anchors() {
+			for i, list := range s.open(anchor) {
+				if (i == 0 || alike(list, target)) && !slices.ContainsFunc(options, func(m match) bool { return m.source == list }) {
+					options = append(options, match{source: list})
+				}
+			}
+		}
+	}
+	return options
+}
+
+// unseenList returns the element that holds all the rules' sources, if only a sample says that it does not repeat.
+func unseenList(rules []*rule, s scope) []*place {
+	var anchors []*place
+	for _, r := range rules {
+		anchors = append(anchors, r.anchors()...)
+	}
+	if len(anchors) == 0 {
+		return nil
+	}
+	common := commonAncestor(anchors)
+	if common.element == nil {
+		common = common.parent
+	}
+	if !common.isSample() || common.parent.parent == nil || slices.ContainsFunc(s.loops, func(list *place) bool { return list.within(common) }) {
+		return nil
+	}
+	return []*place{common}
 }
 
 func prefer(a, b bool) int {

@@ -90,9 +90,10 @@ func (p *place) options() []*place {
 	for _, a := range p.element.Attributes {
 		options = append(options, &place{parent: p, name: a.Name, required: a.Required})
 	}
+	occurrences := p.element.Content.Occurrences()
 	for _, child := range p.element.Children() {
-		least, most := p.element.Content.Occurs(child.Name)
-		options = append(options, &place{parent: p, name: child.Name, element: child, required: least > 0, repeats: most > 1})
+		o := occurrences[child]
+		options = append(options, &place{parent: p, name: child.Name, element: child, required: o.Min > 0, repeats: o.Max > 1})
 	}
 	return options
 }

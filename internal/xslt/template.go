@@ -107,8 +107,10 @@ func (s scope) each(list *place, body func(scope) []part) []part {
 	if list == nil || s.holds(list) {
 		return body(s)
 	}
-	open := s.open(list)
-	outermost := open[len(open)-1]
+	outermost := list
+	if open := s.open(list); len(open) > 0 {
+		outermost = open[len(open)-1]
+	}
 	inner := scope{loops: append(slices.Clip(s.loops), outermost)}
 	return []part{&loop{s.route(outermost), inner.each(list, body)}}
 }

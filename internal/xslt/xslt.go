@@ -178,13 +178,18 @@ func (r *rule) anchors() []*place {
 	if lists := places[0].lists(); len(places) == 1 && len(lists) > 0 {
 		return []*place{lists[0].parent}
 	}
+	return []*place{commonAncestor(places)}
+}
+
+// commonAncestor returns the deepest place that all the places are within.
+func commonAncestor(places []*place) *place {
 	common := places[0]
 	for _, p := range places {
 		for !p.within(common) {
 			common = common.parent
 		}
 	}
-	return []*place{common}
+	return common
 }
 
 // from reports whether the rule reads at or below a place.

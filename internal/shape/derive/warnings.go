@@ -70,7 +70,7 @@ func (a *analyzer) hopeless(e *ast.Step, from []*shape.Element) *xdm.Error {
 		relation = "sibling"
 	}
 	where := strings.Join(owners, " or ")
-	if len(owners) > 3 {
+	if len(owners) > 2 {
 		where = "what comes before it"
 	}
 	return xdm.Errorf("", "this path can match nothing: %s has no %s %q", where, relation, e.Test.Name.Local).

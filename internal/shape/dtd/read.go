@@ -44,6 +44,8 @@ type parser struct {
 	bindings []xdm.Binding
 	// sections is the number of open INCLUDE sections.
 	sections int
+	// wrapped is set within <!DOCTYPE name [ ... ]>, which some people leave around a DTD.
+	wrapped bool
 }
 
 func (p *parser) declarations() {
@@ -57,6 +59,13 @@ func (p *parser) declarations() {
 			p.section()
 		case p.sections > 0 && p.accept("]]>"):
 			p.sections--
+		case len(p.elements) == 0 && !p.wrapped && p.accept("<!DOCTYPE"):
+			p.name("the root's name")
+			p.expect("[")
+			p.wrapped = true
+		case p.wrapped && p.accept("]"):
+			p.expect(">")
+			p.wrapped = false
 		case p.accept("<!"):
 			p.declaration()
 		case p.err == errUnknownEntity:

@@ -253,7 +253,7 @@ func TestRealRecordsValidateAndDamagedOnesDoNot(t *testing.T) {
 			text, _ := io.ReadAll(f)
 			// The root loses a child that it needs, or gains a strange one.
 			for _, e := range s.Elements()[1:] {
-				if least, _ := s.Roots[0].Content.Occurs(e.Name); least > 0 {
+				if s.Roots[0].Content.Occurrences()[e].Min > 0 {
 					record := regexp.MustCompile(fmt.Sprintf(`(?s)<%s[ >].*</%[1]s>`, regexp.QuoteMeta(e.Name.String())))
 					schemas.Reject(t, shapetest.Write(t, t.TempDir(), "short.xml", record.ReplaceAllString(string(text), "")))
 					break

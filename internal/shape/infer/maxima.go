@@ -38,12 +38,10 @@ func (l limiter) limit(p *shape.Particle, most func(*child) int) *shape.Particle
 
 // repetitions bounds how often a group repeats: each time takes one of its children, and each of its required ones.
 func (l limiter) repetitions(group *shape.Particle, most func(*child) int) int {
-	once := group.Exactly(1, 1)
 	total, scarcest := 0, shape.Unbounded
-	for _, e := range once.Elements() {
+	for e, o := range group.Exactly(1, 1).Occurrences() {
 		count := most(l.children[e])
-		total += count
-		if least, _ := once.Occurs(e.Name); least > 0 {
+		if total += count; o.Min > 0 {
 			scarcest = min(scarcest, count)
 		}
 	}

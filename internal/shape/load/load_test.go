@@ -88,6 +88,13 @@ func TestFaultySchemasAreRefusedWithTheirPlace(t *testing.T) {
 	}
 }
 
+func TestDTDWithinADoctype(t *testing.T) {
+	s := shapetest.Load(t, shapetest.Write(t, t.TempDir(), "a.dtd", "<!DOCTYPE a [ <!ELEMENT a (b+)> <!ELEMENT b EMPTY> ]>"))
+	if got := s.Roots[0].Content.String(); got != "b+" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestRealDTDsBecomeSchemasThatAcceptTheirRecords(t *testing.T) {
 	for name, records := range map[string][]string{
 		"NCBI_GBSeq.dtd":       {"entrez/nucleotide1.xml", "entrez/nucleotide2.xml", "entrez/protein.xml"},

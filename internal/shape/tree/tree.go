@@ -83,14 +83,10 @@ func (u unfolder) element(e *shape.Element, above string) *Node {
 	if e.Text == nil {
 		node.Model = groups(e.Content)
 	}
+	occurrences := e.Content.Occurrences()
 	for _, child := range e.Children() {
-		below := u.element(child, path)
-		below.Min, below.Max = e.Content.Occurs(child.Name)
-		e.Content.Leaves(func(leaf *shape.Particle) {
-			if leaf.Element == child {
-				below.Count += leaf.Count
-			}
-		})
+		below, o := u.element(child, path), occurrences[child]
+		below.Min, below.Max, below.Count = o.Min, o.Max, o.Count
 		node.Children = append(node.Children, below)
 	}
 	u.small[e] = node.weight() <= repeatedLines
