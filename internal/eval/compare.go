@@ -6,6 +6,7 @@ import (
 	"github.com/xylem-mediator/xylem/internal/collation"
 	"github.com/xylem-mediator/xylem/internal/eval/analysis"
 	"github.com/xylem-mediator/xylem/internal/eval/join"
+	"github.com/xylem-mediator/xylem/internal/eval/rewrite"
 	"github.com/xylem-mediator/xylem/internal/operator"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -195,6 +196,9 @@ func (k *comparison) withList(r *run, item xdm.Item, held *list) (bool, error) {
 func (c *compiler) costToHold(e ast.Expr) int {
 	_, isLiteral := e.(*ast.Literal)
 	_, isVariable := e.(*ast.VarRef)
+	if call, ok := e.(*ast.Call); ok && call.Name.Space == rewrite.Space {
+		isVariable = call.Name.Local == rewrite.Remembered
+	}
 	binary, _ := e.(*ast.Binary)
 	switch single := c.facts.Result(e).AtMostOne; {
 	case binary != nil && binary.Op == "to":

@@ -37,7 +37,7 @@ func (c *compiler) filter(input stream, predicate ast.Expr) stream {
 		if op, bound, ok := c.positionBound(predicate); ok {
 			return c.slice(input, c.boundedSpan(op, bound), to)
 		}
-		if !needs.Reads(analysis.ContextItem, analysis.ContextPosition) && !needs.Impure {
+		if !needs.Reads(analysis.ContextItem, analysis.ContextRoot, analysis.ContextPosition) && !needs.Impure {
 			return c.filterBySize(input, predicate, to)
 		}
 		var accept getter[bool]

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -43,13 +44,14 @@ func (c *compiler) root(e *ast.Root, to sink) action {
 // step sorts only where the results of different nodes may interleave or repeat.
 func (c *compiler) step(e *ast.Step, to sink) action {
 	input := c.facts.Result(e.Input)
+	positional := slices.ContainsFunc(e.Predicates, c.facts.Positional)
 	direct := func(to sink) action { return c.push(e.Input, nodes(e.Input, e.Pos, c.stepFrom(e, to))) }
 	switch {
 	case input.AtMostOne && e.Axis <= ast.Parent,
 		input.Ordered && (e.Axis == ast.Self || e.Axis == ast.AttributeAxis),
 		input.Ordered && input.Disjoint && analysis.Downward(e.Axis):
 		return direct(to.notLast())
-	case !analysis.Downward(e.Axis):
+	case !analysis.Downward(e.Axis) && (input.AtMostOne || positional || e.Axis >= ast.Parent && e.Axis <= ast.AncestorOrSelf):
 		return c.sorted(direct, to)
 	}
 	ordered := func(visit nodeAction) action {
@@ -61,10 +63,42 @@ func (c *compiler) step(e *ast.Step, to sink) action {
 			return c.push(e.Input, nodes(e.Input, e.Pos, func(f *frame, n *xdm.Node) error { return held.item(f, n) }))
 		}, to)
 	}
-	if e.Axis == ast.Descendant && !slices.ContainsFunc(e.Predicates, c.facts.Positional) {
+	switch {
+	case !analysis.Downward(e.Axis):
+		return c.sorted(func(to sink) action { return c.fromWidest(e.Axis, ordered, c.stepFrom(e, to)) }, to)
+	case e.Axis == ast.Descendant && !positional:
 		return c.fromOutermost(ordered, c.stepFrom(e, to))
 	}
-	return c.bySubtree(ordered, func(to sink) nodeAction { return c.stepFrom(e, to) }, to)
+	return c.bySubtree(ordered, e, to)
+}
+
+// fromWidest visits, for a sideways axis, only the node of each parent or tree whose results include the others'.
+func (c *compiler) fromWidest(axis ast.Axis, ordered func(nodeAction) action, visit nodeAction) action {
+	type widest = map[*xdm.Node]*xdm.Node
+	at := c.newSlot()
+	siblings, backward := axis == ast.FollowingSibling || axis == ast.PrecedingSibling, axis > ast.Parent
+	choose := ordered(func(f *frame, n *xdm.Node) error {
+		chosen, family := f.slots[at].one.(widest), n.Root()
+		if siblings {
+			family = n.Parent()
+		}
+		if best := chosen[family]; (best == nil || backward || n.End() < best.End()) && (!siblings || n.Kind() != xdm.AttributeKind) {
+			chosen[family] = n
+		}
+		return nil
+	})
+	return func(f *frame) error {
+		f.slots[at].one = widest{}
+		if err := choose(f); err != nil {
+			return err
+		}
+		for _, n := range slices.SortedFunc(maps.Values(f.slots[at].take().one.(widest)), xdm.CompareOrder) {
+			if err := visit(f, n); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 }
 
 // stepFrom compiles the axis and the predicates of a step, for one node.
@@ -111,10 +145,10 @@ func (c *compiler) fromOutermost(ordered func(nodeAction) action, visit nodeActi
 
 // bySubtree applies a downward step to ordered nodes that may lie within each other. Results can interleave only
 // inside an outermost node, so it holds one such subtree at a time, and sorts only if that has several of the nodes.
-func (c *compiler) bySubtree(ordered func(nodeAction) action, step func(sink) nodeAction, to sink) action {
+func (c *compiler) bySubtree(ordered func(nodeAction) action, e *ast.Step, to sink) action {
 	starts, results := c.newSlot(), c.newSlot()
 	hold := holding(results)
-	visit := step(sink{item: func(f *frame, item xdm.Item) error {
+	visit := c.stepFrom(e, sink{item: func(f *frame, item xdm.Item) error {
 		if f.slots[starts].n == 1 {
 			return to.item(f, item)
 		}
@@ -131,6 +165,9 @@ func (c *compiler) bySubtree(ordered func(nodeAction) action, step func(sink) no
 		return to.all(f, inDocumentOrder(f.slots[results].take()))
 	}
 	loop := ordered(func(f *frame, n *xdm.Node) error {
+		if e.Axis == ast.Child && n.End() == n.Index()+1 {
+			return nil
+		}
 		if held := &f.slots[starts]; !held.isEmpty() && !within(n, held.at(0)) {
 			if err := flush(f); err != nil {
 				return err

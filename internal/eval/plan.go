@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/eval/analysis"
 	"github.com/xylem-mediator/xylem/internal/eval/join"
 	"github.com/xylem-mediator/xylem/internal/eval/rewrite"
 	"github.com/xylem-mediator/xylem/internal/operator"
@@ -91,34 +92,49 @@ func (c *compiler) index(e *ast.Call) getter[xdm.Item] {
 	}
 }
 
-// memo is an index with the values that it was built from.
+// memo is a value with the inputs that it was worked out from.
 type memo struct {
 	from  []value
-	index value
+	value value
+	known bool
 }
 
-// remembered gives the plain source until a call comes with the same nodes as the call before, and then its index.
 func (c *compiler) remembered(e *ast.Call) getter[value] {
-	inputs, index, source := c.snapshot(c.facts.Needs(e).Free), c.value(e.Args[0]), c.value(e.Args[1])
+	inputs, choices := c.inputs(e), compileAll(e.Args, c.value)
 	site := c.program.memos
 	c.program.memos++
 	return func(f *frame) (value, error) {
-		from, err := inputs.save(f, nil)
+		from, err := inputs(f)
 		if err != nil {
 			return value{}, err
 		}
 		last := &f.run.memos[site]
-		switch {
-		case !slices.EqualFunc(from, last.from, identical):
+		switch same := slices.EqualFunc(from, last.from, identical); {
+		case same && last.known:
+			return last.value, nil
+		case !same && len(choices) > 1:
 			*last = memo{from: from}
-			return source(f)
-		case last.index.isEmpty():
-			built, err := index(f)
-			*last = memo{from, built}
-			return built, err
+			return choices[1](f)
 		}
-		return last.index, nil
+		v, err := choices[0](f)
+		*last = memo{from, v, err == nil}
+		return v, err
 	}
+}
+
+// inputs gives the values of the variables that e reads, and the root if it reads that.
+func (c *compiler) inputs(e ast.Expr) getter[[]value] {
+	needs := c.facts.Needs(e)
+	vars, focus := c.snapshot(needs.Free), constant[xdm.Item](nil)
+	if needs.Reads(analysis.ContextRoot) {
+		focus = c.contextItem(e.Origin().Pos)
+	}
+	return mapped(focus, func(f *frame, item xdm.Item) ([]value, error) {
+		if n, ok := item.(*xdm.Node); ok {
+			item = n.Root()
+		}
+		return vars.save(f, []value{{one: item}})
+	})
 }
 
 type match struct {

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -53,6 +54,9 @@ func (g *generator) join() string {
 func (g *generator) nodes(vars []string, depth int) string {
 	switch choice := g.IntN(8); {
 	case depth == 0 || choice == 0:
+		if slices.Contains(vars, ".") && g.IntN(4) == 0 {
+			return g.pick("//a", "/r/g")
+		}
 		return g.pick(g.pick(vars...), g.pick(vars...), "$d//a", "$d//g", "$d/r/g", "$d/r/g/a")
 	case choice <= 2:
 		return g.nodes(vars, depth-1) + g.pick("/*", "//a", "/parent::*", "/following-sibling::*", "/a[1]", " ! *", "/(a, g)")
@@ -73,6 +77,9 @@ func (g *generator) condition(vars []string, depth int) string {
 		return fmt.Sprintf("(%s %s in %s satisfies %s)", g.pick("some", "every"), v, g.nodes(vars, depth-1), g.condition(append(vars[:len(vars):len(vars)], v), depth-1))
 	case choice == 2:
 		return "count(" + g.nodes(vars, depth) + ") > 1"
+	}
+	if g.IntN(4) == 0 {
+		return fmt.Sprintf(g.pick("%s/*[@k = %s/@k]", "exists(%s/*[*[@k >= %s/@k]])", "(%[1]s/@k = %[2]s/@k or %[1]s/*/@k = %[2]s/@k)"), vars[len(vars)-1], g.pick(vars...))
 	}
 	key := g.pick("/@k", "/@id", "/../@id", "/*/@k")
 	return vars[len(vars)-1] + key + g.pick(" = ", " = ", " < ", " >= ") + g.pick(vars...) + key

@@ -98,13 +98,13 @@ func (v *value) reversed() value {
 	return value{many: items}
 }
 
-// identical reports whether two values are one and the same node, string or list. It is quick, and may miss.
+// identical reports whether two values are one and the same. It is quick, and may miss.
 func identical(a, b value) bool {
 	switch a.one.(type) {
-	case *xdm.Node, xdm.String:
+	case *xdm.Node, xdm.String, xdm.Untyped, xdm.Integer:
 		return a.one == b.one
 	}
-	return a.many != nil && len(a.many) == len(b.many) && &a.many[0] == &b.many[0]
+	return a.isEmpty() && b.isEmpty() || a.many != nil && len(a.many) == len(b.many) && &a.many[0] == &b.many[0]
 }
 
 // bytesPerItem is what a sequence takes for a boxed integer.

@@ -9,15 +9,19 @@ import (
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
-// The three parts of the focus count as variables, which a predicate or the right side of "/" or "!" binds.
+// The parts of the focus count as variables, which a predicate or the right side of "/" or "!" binds.
 var (
 	ContextItem     = &ast.Var{}
 	ContextPosition = &ast.Var{}
 	ContextSize     = &ast.Var{}
+	// ContextRoot is read by a leading "/", which needs only the tree that the context item is in.
+	ContextRoot = &ast.Var{}
 )
 
 // IsFocus reports whether v stands for a part of the focus.
-func IsFocus(v *ast.Var) bool { return v == ContextItem || v == ContextPosition || v == ContextSize }
+func IsFocus(v *ast.Var) bool {
+	return v == ContextItem || v == ContextPosition || v == ContextSize || v == ContextRoot
+}
 
 // Needs is what an expression depends on.
 type Needs struct {
@@ -100,6 +104,11 @@ func (a *Analysis) Needs(e ast.Expr) Needs {
 }
 
 func (a *Analysis) findNeeds(e ast.Expr) Needs {
+	if root, ok := e.(*ast.Root); ok {
+		if _, implicit := root.Input.(*ast.ContextItem); implicit {
+			return Needs{Free: []*ast.Var{ContextRoot}}
+		}
+	}
 	needs := Needs{Free: ownReads(e), Impure: isImpure(e)}
 	if call, ok := e.(*ast.Call); ok && call.Func != nil {
 		needs.Impure = a.callsImpure(call.Func)

@@ -1,7 +1,10 @@
 package rewrite
 
 import (
+	"slices"
+
 	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/eval/analysis"
 )
 
 // hoister moves what a loop does not change into a let before the loop. A let is lazy, so the work is done at most
@@ -22,7 +25,15 @@ func (h hoister) expr(e ast.Expr) ast.Expr {
 	if call, ok := e.(*ast.Call); ok && call.Name == planName(Fold) {
 		return planCall(call.At, Fold, h.descend(call.Args[0])) // the aggregate is fed, not called
 	}
+	if call, ok := e.(*ast.Call); ok && call.Name == planName(Remembered) {
+		outer := h.remembering
+		defer func() { h.remembering = outer }()
+		h.remembering = len(h.loops)
+	}
 	if !isWork(e) || !h.invariant(e) {
+		if isWork(e) && h.remembering < len(h.loops) && h.followsTree(e) {
+			return h.expr(planCall(e.Origin(), Remembered, e))
+		}
 		if joined := h.joinPredicate(e); joined != nil {
 			e = joined
 		}
@@ -61,6 +72,18 @@ func isWork(e ast.Expr) bool {
 // invariant reports whether e can be taken out of a loop.
 func (h hoister) invariant(e ast.Expr) bool {
 	return !h.facts.Needs(e).Impure && (max(h.level(e), h.floor) < len(h.loops) || h.goesGlobal(e))
+}
+
+// followsTree reports whether e, in a loop over the focus, changes only when the focus moves to another tree.
+// Such is the inner path of //a[@id = //b/@ref].
+func (h hoister) followsTree(e ast.Expr) bool {
+	needs := h.facts.Needs(e)
+	if _, isRoot := e.(*ast.Root); isRoot || needs.Impure || h.focusLevel == 0 || !needs.Reads(analysis.ContextRoot) {
+		return false
+	}
+	return !slices.ContainsFunc(needs.Free, func(v *ast.Var) bool {
+		return v != analysis.ContextRoot && (analysis.IsFocus(v) || h.level(&ast.VarRef{Var: v}) >= h.focusLevel)
+	})
 }
 
 // goesGlobal reports whether e reads nothing, and lies in a function or a try that a let could not take it out of.

@@ -26,21 +26,6 @@ const (
 	maxReach = 40
 )
 
-// sides is a comparison, turned so that it reads "key op probe".
-type sides struct {
-	op         ast.Op
-	key, probe ast.Expr
-}
-
-// readings returns the two ways to see a condition as a comparison that an index can serve.
-func readings(cond ast.Expr) []sides {
-	e, ok := cond.(*ast.Binary)
-	if !ok || analysis.Mirror(e.Op) == "" || e.Static != nil && e.Static.Collation != "" {
-		return nil
-	}
-	return []sides{{e.Op, e.Left, e.Right}, {analysis.Mirror(e.Op), e.Right, e.Left}}
-}
-
 // join is a comparison that is worth an index.
 type join struct {
 	// at is the place of the condition among the clauses or the predicates.
@@ -61,8 +46,9 @@ func (h hoister) plan(at int, cond ast.Expr, op ast.Op, source, entries, probe a
 		if h.level(probe) <= h.level(index) {
 			return nil
 		}
-	case h.floor > 0 && h.level(index) <= h.floor && !indexNeeds.ReadsFocus() &&
-		slices.ContainsFunc(probeNeeds.Free, func(v *ast.Var) bool { return !indexNeeds.Reads(v) }):
+	case !slices.ContainsFunc(probeNeeds.Free, func(v *ast.Var) bool { return !indexNeeds.Reads(v) }):
+		return nil
+	case h.followsTree(index), h.floor > 0 && h.level(index) <= h.floor && !indexNeeds.ReadsFocus():
 		index = planCall(origin, Remembered, index, duplicate(source))
 	default:
 		return nil
@@ -105,7 +91,7 @@ func (h hoister) joinClauses(clauses []ast.Clause) []ast.Clause {
 	var best *join
 	for i := 1; i < min(len(clauses), maxReach) && streams(clauses[i]); i++ {
 		if where, ok := clauses[i].(*ast.Where); ok {
-			for _, reading := range readings(where.Cond) {
+			for _, reading := range h.readings(where.Cond) {
 				best = better(best, h.planWhere(loop, clauses[1:i], where.Cond, reading))
 			}
 		}
@@ -174,7 +160,7 @@ func (h hoister) joinPredicate(e ast.Expr) ast.Expr {
 	}
 	var best *join
 	for i, cond := range predicates {
-		for _, reading := range readings(cond) {
+		for _, reading := range h.readings(cond) {
 			if !h.facts.Needs(reading.key).Reads(analysis.ContextItem) || h.facts.Needs(reading.probe).ReadsFocus() {
 				continue
 			}

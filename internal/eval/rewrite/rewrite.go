@@ -16,8 +16,8 @@ const (
 	Entry = "entry"
 	// Index(op, entries) is the entries, ready to be searched for "key op value".
 	Index = "index"
-	// Remembered(index, source) is the index, kept from one call of a function to the next. Until a call repeats the
-	// arguments that the index depends on, it is the plain source, in which every item is a candidate.
+	// Remembered(value) is worked out again only when what it reads has changed. Remembered(index, source) is the
+	// plain source, in which every item is a candidate, until what it reads comes a second time.
 	Remembered = "remembered"
 	// Match(index, values) is the outcome of a search.
 	Match = "match"

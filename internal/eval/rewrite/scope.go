@@ -29,6 +29,8 @@ type place struct {
 	region int
 	// focusLevel counts the loops around the binding of the focus.
 	focusLevel int
+	// remembering counts the loops around the nearest expression whose value is remembered.
+	remembering int
 }
 
 // loop collects the let clauses that are to go just before it.
@@ -107,6 +109,9 @@ func (s *scope) descend(e ast.Expr) ast.Expr {
 			entered = s.enter()
 		}
 		s.focusLevel = len(s.loops)
+		if _, isFunction := e.(*ast.InlineFunc); isFunction {
+			s.focusLevel = 0 // it has no focus
+		}
 		child = s.visit(child)
 		s.place, before = inner, append(before, entered.before...)
 		return child
