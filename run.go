@@ -178,7 +178,7 @@ func (r *run) tag(p *plan.Plan, vars map[xdm.QName]xdm.Sequence, out xdm.Output)
 		r.stats.Plan = r.analyze(p)
 	}
 	err := tagger.Run(r.ctx, p, env, out)
-	adviseOnSpelling(err)
+	r.adviseOnSpelling(err)
 	r.stats.Tagging = time.Since(began)
 	if err == nil {
 		r.warnOfUnusedVars()

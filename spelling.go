@@ -3,14 +3,16 @@ package xylem
 import (
 	"errors"
 	"regexp"
+	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
-// adviseOnSpelling tells how to declare a number's or a date's spelling, where a cast failed on one that looks local.
-func adviseOnSpelling(err error) {
+// adviseOnSpelling tells how to declare a number's or a date's spelling, where a cast failed on one that looks local
+// and that may have come from a file.
+func (r *run) adviseOnSpelling(err error) {
 	fault, ok := errors.AsType[*xdm.Error](err)
-	if !ok || fault.Code.Local != "FORG0001" || fault.Hint != "" {
+	if !ok || fault.Code.Local != "FORG0001" || !slices.ContainsFunc(r.uses, func(u *use) bool { return u.source.kind == "file" }) {
 		return
 	}
 	const number, date = ` is not a valid xs:(double|decimal|float|int|long)`, ` is not a valid xs:date`

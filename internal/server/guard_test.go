@@ -6,6 +6,7 @@ import (
 	"encoding/pem"
 	"errors"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -35,11 +36,14 @@ func TestHostOriginAndToken(t *testing.T) {
 	l.want(l.ask("PUT /v1/views/New", queryBody("<a/>"), token), 403, "--allow-write")
 }
 
-// The refusal comes before any socket is opened.
 func TestOnlyLoopbackWithoutAToken(t *testing.T) {
-	for _, address := range []string{":0", "0.0.0.0:0", "[::]:0"} {
-		if _, _, err := New(nil, DefaultConfig()).Listen(t.Context(), address); err == nil || !strings.Contains(err.Error(), "needs a token") {
-			t.Errorf("%s: got %v", address, err)
+	for ip, want := range map[string]bool{"": false, "0.0.0.0": false, "::": false, "127.0.0.1": true, "::1": true} {
+		address := &net.TCPAddr{IP: net.ParseIP(ip)}
+		if err := (Config{}).allows(address); (err == nil) != want {
+			t.Errorf("%q: got %v", ip, err)
+		}
+		if err := (Config{Token: "sesame"}).allows(address); err != nil {
+			t.Errorf("%q with a token: %v", ip, err)
 		}
 	}
 }

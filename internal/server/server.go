@@ -70,11 +70,8 @@ func (s *Server) Listen(ctx context.Context, address string) (listener net.Liste
 	if err != nil {
 		return nil, "", &xylem.Error{Message: "cannot listen: " + err.Error(), Hint: "write HOST:PORT, as in 127.0.0.1:8080"}
 	}
-	if !resolved.IP.IsLoopback() && s.config.Token == "" {
-		return nil, "", &xylem.Error{
-			Message: fmt.Sprintf("%s is not a loopback address, so the server needs a token", address),
-			Hint:    "set XYLEM_TOKEN, or give --token-file",
-		}
+	if err := s.config.allows(resolved); err != nil {
+		return nil, "", err
 	}
 	secure, err := s.tlsConfig()
 	if err != nil {
@@ -93,6 +90,16 @@ func (s *Server) Listen(ctx context.Context, address string) (listener net.Liste
 		s.config.Log.Warn("the token and all data travel in the clear; give --tls-cert and --tls-key")
 	}
 	return listener, "http://" + listener.Addr().String(), nil
+}
+
+func (c Config) allows(address *net.TCPAddr) error {
+	if address.IP.IsLoopback() || c.Token != "" {
+		return nil
+	}
+	return &xylem.Error{
+		Message: fmt.Sprintf("%s is not a loopback address, so the server needs a token", address),
+		Hint:    "set XYLEM_TOKEN, or give --token-file",
+	}
 }
 
 func (s *Server) tlsConfig() (*tls.Config, error) {

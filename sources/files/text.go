@@ -61,7 +61,7 @@ func (v *validator) Transform(dst, src []byte, atEOF bool) (written, read int, e
 	if valid < len(src) {
 		if atEOF || utf8.FullRune(src[valid:]) {
 			failure := xdm.Errorf("FODC0002", "the text is not valid %s", v.encoding).
-				WithHint("name its true encoding, such as windows-1252, or save it as UTF-8")
+				WithHint("save it as UTF-8, or name its true encoding in the catalog, as in encoding: windows-1251")
 			failure.Place = xdm.Place{File: v.name, Line: v.lines + 1}
 			err = failure
 		} else if err == nil {

@@ -76,6 +76,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"empty rows":          "\n\nid,gene name,n\n\n007,SEPT2,1E10\n,,\n \n02134,\"a,b;c\",\n,,\n",
 		"spaced headers":      " id ,gene\u00A0 name , n\n007,SEPT2,1E10\n02134,\"a,b;c\",\n",
 		"spaced delimiters":   "id, gene name, n\n007, SEPT2, 1E10\n02134, \"a,b;c\", \n",
+		"spaced but quotes":   "id, gene name, n\n007, SEPT2, 1E10\n02134,\"a,b;c\", \n",
 		"trailing delimiters": "id,gene name,n\n007,SEPT2,1E10,\n02134,\"a,b;c\",,\n",
 	} {
 		if got := read(text, Options{}); got != want {
@@ -135,6 +136,22 @@ func TestFaultsNameTheLineAndTheOption(t *testing.T) {
 	} {
 		if got := read(c.text, c.options); !strings.HasPrefix(got, c.want) || !strings.Contains(got, c.option) {
 			t.Errorf("%q: got %s", c.text, got)
+		}
+	}
+}
+
+func TestDoubtsAreAnnounced(t *testing.T) {
+	for text, want := range map[string]string{
+		"a,b\n1,2\n":                "",
+		"Title\na,b\n1,2\n":         "t:2: this line is taken for the header",
+		"Who,,What\na,b,c\n1,2,3\n": "t:2: this line is read as data, but looks like a header",
+		"a,b\nx,2\nTotal,2\n\n":     "t:3: the last row looks like a total",
+		"a,b\ntotal,2\npartial,1\n": "",
+	} {
+		in, got := testInput(Options{}), ""
+		in.Warn = func(message string) { got += message }
+		if _, err := rowsOf(OpenDelimited(strings.NewReader(text), ',', in)); err != nil || !strings.HasPrefix(got, want) || want == "" && got != "" {
+			t.Errorf("%q: got %q, %v", text, got, err)
 		}
 	}
 }

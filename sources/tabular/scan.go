@@ -93,7 +93,7 @@ func (s *scanner) scan(plain bool) (length int, err error) {
 			if s.spacedCells++; s.spaced {
 				at++
 			}
-		} else if at > 0 && at < len(s.text) && !s.endsCell(s.text[at]) {
+		} else if at > 0 && at < len(s.text) && !s.endsCell(s.text[at]) && s.text[at] != '"' {
 			s.tightCells++
 		}
 		if s.quotes && !plain && start < len(s.text) && s.text[start] == '"' {

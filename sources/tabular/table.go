@@ -86,6 +86,8 @@ type Table struct {
 	// named counts the columns up to the last one that has a header.
 	named      int
 	converters []*converter
+	// totalLine is the line of the latest row, if that looks like a total.
+	totalLine int
 }
 
 // newTable reads up to the header, which is the first record that is not blank after so many lines.
@@ -146,9 +148,15 @@ func (t *Table) Next(columns []int) ([]xdm.Cell, error) {
 		r, err = t.next()
 	}
 	if errors.Is(err, io.EOF) {
+		if t.totalLine > 0 {
+			t.in.Warn(fmt.Sprintf("%s:%d: the last row looks like a total, and is read as data", t.in.Name, t.totalLine))
+		}
 		return nil, nil
 	} else if err != nil {
 		return nil, err
+	}
+	if t.totalLine = 0; r.isTotal() {
+		t.totalLine = r.line
 	}
 	if err := t.checkWidth(r); err != nil {
 		return nil, err

@@ -88,13 +88,31 @@ func (in *Input) linesAboveHeader(sample []record) int {
 		return *in.Skip
 	}
 	at := findHeader(sample)
-	if at == 0 || in.Header != nil && !*in.Header {
+	if in.Header != nil && !*in.Header {
+		return 0
+	}
+	if at == 0 {
+		in.warnOfSecondHeader(sample)
 		return 0
 	}
 	line := sample[at].line
 	in.Warn(fmt.Sprintf("%s:%d: this line is taken for the header, and what stands above it (%s) for a title; "+
 		"to settle it, give the source skip: %d", in.Name, line, xdm.Quote(sample[0].cells[0].Text), line-1))
 	return line - 1
+}
+
+// warnOfSecondHeader is for a first row with gaps above a full row of names, as merged cells over groups leave it.
+func (in *Input) warnOfSecondHeader(sample []record) {
+	if len(sample) > 2 && sample[0].filled() < sample[1].filled() && countNumbers(sample[1]) == 0 && countNumbers(sample[2]) > 0 {
+		in.Warn(fmt.Sprintf("%s:%d: this line is read as data, but looks like a header; if it is one, give the source skip: %d",
+			in.Name, sample[1].line, sample[1].line-1))
+	}
+}
+
+// isTotal reports whether a row calls itself a total.
+func (r record) isTotal() bool {
+	label := strings.Trim(r.cells[0].Text, " :")
+	return strings.EqualFold(label, "total") || strings.EqualFold(label, "totals") || strings.EqualFold(label, "grand total")
 }
 
 // takeSample returns up to sampleRows rows that are not blank, from after Options.Skip, and what ended them early.

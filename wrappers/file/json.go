@@ -33,7 +33,13 @@ func isJSONLines(head []byte) bool {
 	return startsAsJSON(first) && json.Valid(first) && startsAsJSON(rest)
 }
 
-// sendJSON reads a .json file that holds a value on each line as the JSON Lines that it is.
+// isArrayOfObjects reports whether the text starts as a whole table in one value.
+func isArrayOfObjects(head []byte) bool {
+	rest, isArray := bytes.CutPrefix(bytes.TrimSpace(head), []byte("["))
+	return isArray && bytes.HasPrefix(bytes.TrimSpace(rest), []byte("{"))
+}
+
+// sendJSON lets the content overrule the extension, since .json and .jsonl are often mixed up.
 func sendJSON(lines bool) func(context.Context, input, xdm.Writer) error {
 	return func(_ context.Context, in input, w xdm.Writer) error {
 		head, err := in.decodedHead()
@@ -45,7 +51,8 @@ func sendJSON(lines bool) func(context.Context, input, xdm.Writer) error {
 			return err
 		}
 		w.StartElement(xdm.LocalName(in.root))
-		if err := jsonread.Content(text, w, jsonread.Options{Name: in.Name, Lines: lines || isJSONLines(head), Limits: in.limits}); err != nil {
+		options := jsonread.Options{Name: in.Name, Lines: isJSONLines(head) || lines && !isArrayOfObjects(head), Limits: in.limits}
+		if err := jsonread.Content(text, w, options); err != nil {
 			return err
 		}
 		w.EndElement()
