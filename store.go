@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -16,6 +15,7 @@ import (
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/store"
+	"github.com/xylem-mediator/xylem/internal/tempfile"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 	"github.com/xylem-mediator/xylem/sources"
@@ -120,15 +120,11 @@ func (s *Store) AddResult(ctx context.Context, q *Query, how AddOptions, options
 			return &Error{Message: "the result of a query needs a name", Hint: "give one with --name"}
 		}
 		// The result goes to a file first, so that no other writer waits while the sources answer.
-		spool, err := os.CreateTemp("", "xylem-result-")
+		spool, err := tempfile.New()
 		if err != nil {
 			return err
 		}
-		_ = os.Remove(spool.Name()) // where the system allows this, even a killed process leaves nothing behind
-		defer func() {
-			spool.Close()
-			_ = os.Remove(spool.Name())
-		}()
+		defer spool.Close()
 		if err := q.writeDocument(ctx, spool, options); err != nil {
 			return err
 		}

@@ -148,7 +148,7 @@ func (r *run) fileSource(path string) *source {
 	if s := r.files[path]; s != nil {
 		return s
 	}
-	options := file.Options{Path: path}
+	options := file.Options{Path: path, OneRun: true}
 	if path == files.Stdin {
 		options.Reader = r.options.Stdin
 	} else if current, err := os.Getwd(); err == nil && current == r.m.workDir && r.m.shortPath(path) != files.Stdin {

@@ -5,8 +5,9 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"os"
 	"strings"
+
+	"github.com/xylem-mediator/xylem/internal/tempfile"
 )
 
 // Marks stand in a draft where white space may go. They are characters that XML forbids.
@@ -167,7 +168,7 @@ func (l *layout) copyDraft() error {
 // draft holds bytes in memory, and those past draftMemory in a file.
 type draft struct {
 	memory []byte
-	file   *os.File
+	file   *tempfile.File
 	size   int64
 }
 
@@ -177,10 +178,9 @@ func (d *draft) Write(data []byte) (n int, err error) {
 		return len(data), nil
 	}
 	if d.file == nil {
-		if d.file, err = os.CreateTemp("", "xylem-indent-"); err != nil {
+		if d.file, err = tempfile.New(); err != nil {
 			return 0, err
 		}
-		_ = os.Remove(d.file.Name()) // where the system allows this, even a killed process leaves nothing behind
 	}
 	n, err = d.file.Write(data)
 	d.size += int64(n)
@@ -197,7 +197,6 @@ func (d *draft) reader() io.ByteReader {
 func (d *draft) reset() (err error) {
 	if d.file != nil {
 		err = d.file.Close()
-		_ = os.Remove(d.file.Name())
 	}
 	*d = draft{memory: d.memory[:0]}
 	return err

@@ -72,7 +72,7 @@ func (t *change) add(ctx context.Context, input Input, lastVersion int64) error 
 		return err
 	}
 	rows := t.startWriting(ctx, d)
-	defer rows.stop()
+	defer func() { _ = rows.stop() }() // for a producer that fails, whose error comes first
 	shred := newShredder(t.paths, d.first, t.paths.root(), t.store.keyStep)
 	shred.flush = rows.write
 	survey := newSurvey(shred)

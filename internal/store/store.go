@@ -120,12 +120,14 @@ const patience = "&_busy_timeout=30000"
 
 // connect opens the file. Even a reader opens it for writing, so that the last to leave can tidy up SQLite's log.
 func (s *Store) connect(create bool) (*conn, error) {
-	mode := "mode=rwc"
-	if !create {
-		mode = "mode=rw"
-		if _, err := os.Stat(s.path); errors.Is(err, fs.ErrNotExist) {
-			return nil, s.errorf("there is no such store").WithHint("xylem store add makes one")
-		}
+	mode := "mode=rw"
+	switch info, err := os.Stat(s.path); {
+	case err == nil && !info.Mode().IsRegular():
+		return nil, s.notAStore()
+	case create:
+		mode = "mode=rwc"
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, s.errorf("there is no such store").WithHint("xylem store add makes one")
 	}
 	if _, err := os.Stat(s.path + "-wal"); err == nil {
 		// That tidying would change a file that has to be refused untouched.
@@ -163,6 +165,8 @@ func (s *Store) peek() error {
 type snapshot struct {
 	*conn
 	store *Store
+	// frozen says that the connection would not see a later change, and so is not used again.
+	frozen bool
 }
 
 // beginReading opens a snapshot, which no writer disturbs and which holds up no writer.
@@ -174,7 +178,8 @@ func (s *Store) beginReading(ctx context.Context) (*snapshot, error) {
 	if err == nil {
 		err = s.enter(ctx, c)
 	}
-	if s.isInProtectedFolder(err) {
+	protected := s.isInProtectedFolder(err)
+	if protected {
 		if c, err = dial(s.path, "mode=ro&immutable=1"); err == nil {
 			err = s.enter(ctx, c)
 		}
@@ -182,7 +187,7 @@ func (s *Store) beginReading(ctx context.Context) (*snapshot, error) {
 	if err != nil {
 		return nil, s.explain(err)
 	}
-	return &snapshot{conn: c, store: s}, nil
+	return &snapshot{conn: c, store: s, frozen: protected}, nil
 }
 
 // enter starts a reading transaction, or closes the connection.
@@ -211,7 +216,7 @@ func (s *Store) isInProtectedFolder(err error) bool {
 }
 
 func (v *snapshot) end() error {
-	if err := v.script(context.Background(), "ROLLBACK"); err != nil {
+	if err := v.script(context.Background(), "ROLLBACK"); err != nil || v.frozen {
 		return errors.Join(err, v.close())
 	}
 	if surplus := v.store.swapReader(v.conn); surplus != nil {

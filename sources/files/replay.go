@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 	"sync"
+
+	"github.com/xylem-mediator/xylem/internal/tempfile"
 )
 
 // replayMemory is how much of a stream a Replay keeps in memory; the rest goes to a temporary file.
@@ -27,9 +29,10 @@ type Replay struct {
 	size   int64
 	end    error
 	memory []byte
-	file   *os.File
+	file   *tempfile.File
 	// lost says why nothing past memory is kept.
-	lost error
+	lost      error
+	startOnly bool
 }
 
 // NewReplay returns a Replay of r that keeps at most limit bytes.
@@ -51,6 +54,13 @@ func (p *Replay) Reader() io.Reader {
 	return &replayReader{replay: p}
 }
 
+// StopKeeping says that no more than the start of the stream will be read twice.
+func (p *Replay) StopKeeping() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.startOnly = true
+}
+
 // Close drops what is kept.
 func (p *Replay) Close() error {
 	p.mutex.Lock()
@@ -61,7 +71,6 @@ func (p *Replay) Close() error {
 func (p *Replay) lose(why error) (err error) {
 	if p.lost = why; p.file != nil {
 		err = p.file.Close()
-		_ = os.Remove(p.file.Name())
 		p.file = nil
 	}
 	return err
@@ -121,11 +130,12 @@ func (p *Replay) keep(data []byte) (err error) {
 	case p.size <= replayMemory:
 		p.memory = append(p.memory, data...)
 		return nil
+	case p.file == nil && p.startOnly:
+		return errors.New("the query was planned to read it once")
 	case p.file == nil:
-		if p.file, err = os.CreateTemp("", "xylem-input-"); err != nil {
+		if p.file, err = tempfile.New(); err != nil {
 			return err
 		}
-		_ = os.Remove(p.file.Name()) // where the system allows this, even a killed process leaves nothing behind
 	}
 	_, err = p.file.Write(data)
 	return err

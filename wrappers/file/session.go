@@ -20,6 +20,8 @@ type session struct {
 	paths  []string
 	// format is that of the first file; each of the others is detected by itself.
 	format string
+	// statements counts those translated. The engine opens each once, and keeps a document that it needs again.
+	statements int
 }
 
 func (s *session) Document(_ context.Context, name string) (*wrappers.Document, error) {
@@ -35,10 +37,14 @@ func (s *session) Translate(_ context.Context, request *wrappers.Request) (*wrap
 	for i := range verdicts {
 		verdicts[i] = wrappers.Verdict{Grade: wrappers.Refused, Reason: noIndex}
 	}
+	s.statements++
 	options := pieces.Options{Records: request.Records, Needs: request.Needs, Limits: s.run.Limits, Count: &s.run.Rows}
 	return &wrappers.Statement{
 		Text: s.describe(request), Verdicts: verdicts,
 		Open: func(ctx context.Context, _ []xdm.Sequence) (wrappers.Cursor, error) {
+			if s.source.options.OneRun && s.statements == 1 {
+				s.source.stopKeeping()
+			}
 			documents := make([]pieces.Document, len(s.paths))
 			for i, path := range s.paths {
 				documents[i] = s.document(path)

@@ -29,6 +29,8 @@ type Options struct {
 	Table tabular.Options
 	// Reader, if not nil, is read in place of Path, which then only names it.
 	Reader io.Reader
+	// OneRun promises that the source serves a single run, so that a stream which that passes over once is not kept.
+	OneRun bool
 }
 
 // Check reports an option that no file could be read with.
@@ -194,6 +196,14 @@ func (s *Source) stream(path string, bounds limits.Limits) (*files.Replay, error
 	}
 	s.replay = files.NewReplay(r, bounds.MemoryBytes)
 	return s.replay, nil
+}
+
+func (s *Source) stopKeeping() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.replay != nil {
+		s.replay.StopKeeping()
+	}
 }
 
 func isPipe(path string) bool {

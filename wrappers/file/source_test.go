@@ -75,6 +75,15 @@ func TestFilesAndCollections(t *testing.T) {
 	}
 }
 
+func TestAStreamThatOneRunReadsOnceIsNotKept(t *testing.T) {
+	text := "<a>" + strings.Repeat("x", 6<<20) + "</a>"
+	source := New(Options{Path: "-", Reader: strings.NewReader(text), OneRun: true})
+	defer source.Close()
+	if first, second := readPieces(t, source), readPieces(t, source); first != text || !strings.Contains(second, "needed twice") {
+		t.Errorf("got %.100s, then %.100s", first, second)
+	}
+}
+
 func TestAStreamCanBeReadTwice(t *testing.T) {
 	text := "<a>" + strings.Repeat("<b>x</b>", 100_000) + "</a>"
 	source := New(Options{Path: "-", Reader: strings.NewReader(text)})
