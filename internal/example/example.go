@@ -3,7 +3,6 @@ package example
 
 import (
 	"context"
-	"database/sql"
 	"embed"
 	"errors"
 	"fmt"
@@ -12,7 +11,7 @@ import (
 	"os"
 	"path/filepath"
 
-	_ "github.com/mattn/go-sqlite3" // the driver
+	"github.com/xylem-mediator/xylem/internal/sqlite"
 )
 
 // The files that callers name.
@@ -26,6 +25,9 @@ var embedded embed.FS
 
 // Write puts the example in a folder, and returns the paths below it. It writes nothing if one of them exists.
 func Write(ctx context.Context, dir string) ([]string, error) {
+	if err := sqlite.Check(); err != nil {
+		return nil, err
+	}
 	files, err := fs.Sub(embedded, "files")
 	if err != nil {
 		return nil, err
@@ -61,7 +63,7 @@ func Exec(ctx context.Context, dir, script string) error {
 	if err != nil {
 		return err
 	}
-	db, err := sql.Open("sqlite3", (&url.URL{Scheme: "file", Path: filepath.ToSlash(path), RawQuery: "_sync=0"}).String())
+	db, err := sqlite.OpenDB((&url.URL{Scheme: "file", Path: filepath.ToSlash(path), RawQuery: "_sync=0"}).String())
 	if err != nil {
 		return err
 	}

@@ -9,15 +9,15 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/mattn/go-sqlite3"
+	"github.com/xylem-mediator/xylem/internal/sqlite"
 )
 
 // conn is a connection with its prepared statements. It talks to the driver directly, since database/sql would
 // cost more for each row than SQLite does. Several goroutines may read through it at once.
 type conn struct {
-	raw   *sqlite3.SQLiteConn
+	raw   sqlite.Conn
 	mutex sync.Mutex
-	idle  map[string][]*sqlite3.SQLiteStmt
+	idle  map[string][]sqlite.Stmt
 	// paths is the path table as it was last read. The file's tables only grow.
 	paths *pathTable
 }
@@ -29,11 +29,11 @@ func dial(path, options string) (*conn, error) {
 		return nil, err
 	}
 	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: options}
-	raw, err := (&sqlite3.SQLiteDriver{}).Open(uri.String())
+	raw, err := sqlite.Open(uri.String())
 	if err != nil {
 		return nil, err
 	}
-	return &conn{raw: raw.(*sqlite3.SQLiteConn), idle: map[string][]*sqlite3.SQLiteStmt{}}, nil
+	return &conn{raw: raw, idle: map[string][]sqlite.Stmt{}}, nil
 }
 
 func (c *conn) close() error {
@@ -45,7 +45,7 @@ func (c *conn) close() error {
 	return c.raw.Close()
 }
 
-func (c *conn) take(sql string) (*sqlite3.SQLiteStmt, error) {
+func (c *conn) take(sql string) (sqlite.Stmt, error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if idle := c.idle[sql]; len(idle) > 0 {
@@ -56,10 +56,10 @@ func (c *conn) take(sql string) (*sqlite3.SQLiteStmt, error) {
 	if err != nil {
 		return nil, err
 	}
-	return statement.(*sqlite3.SQLiteStmt), nil
+	return statement.(sqlite.Stmt), nil
 }
 
-func (c *conn) give(sql string, statement *sqlite3.SQLiteStmt) {
+func (c *conn) give(sql string, statement sqlite.Stmt) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.idle[sql] = append(c.idle[sql], statement)

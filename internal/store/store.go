@@ -15,9 +15,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/mattn/go-sqlite3"
-
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/sqlite"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -77,16 +76,16 @@ func (s *Store) errorf(format string, args ...any) *xdm.Error {
 
 // explain turns an error of SQLite into one that names the store and says what to do.
 func (s *Store) explain(err error) error {
-	var cause sqlite3.Error
-	if placed := (*xdm.Error)(nil); errors.As(err, &placed) || !errors.As(err, &cause) {
+	code := sqlite.CodeOf(err)
+	if placed := (*xdm.Error)(nil); errors.As(err, &placed) || code == 0 {
 		return err
 	}
-	switch cause.Code {
-	case sqlite3.ErrNotADB:
+	switch code {
+	case sqlite.NotADB:
 		return s.notAStore()
-	case sqlite3.ErrFull, sqlite3.ErrIoErr:
+	case sqlite.Full, sqlite.IOError:
 		return s.errorf("%w; the store is as it was", err).WithHint("check the room on its disk and in the temporary folder")
-	case sqlite3.ErrCorrupt:
+	case sqlite.Corrupt:
 		return s.errorf("the store is damaged: %w", err).WithHint("restore it from a copy")
 	}
 	return s.errorf("%w", err)
@@ -207,8 +206,7 @@ func (s *Store) enter(ctx context.Context, c *conn) error {
 
 // isInProtectedFolder recognises the failure to make SQLite's log beside a store that has none, and so no writer.
 func (s *Store) isInProtectedFolder(err error) bool {
-	var cause sqlite3.Error
-	if !errors.As(err, &cause) || cause.Code != sqlite3.ErrReadonly && cause.Code != sqlite3.ErrCantOpen {
+	if code := sqlite.CodeOf(err); code != sqlite.ReadOnly && code != sqlite.CantOpen {
 		return false
 	}
 	_, err = os.Stat(s.path + "-wal")
@@ -283,7 +281,7 @@ func (s *Store) beginWriting(ctx context.Context, c *conn) error {
 		if err == nil {
 			err = s.tryWriting(ctx, c)
 		}
-		if cause := (sqlite3.Error{}); !errors.As(err, &cause) || cause.Code != sqlite3.ErrBusy {
+		if sqlite.CodeOf(err) != sqlite.Busy {
 			return err
 		}
 		_ = c.script(ctx, "ROLLBACK") // there may be nothing to undo

@@ -10,9 +10,8 @@ import (
 	"os"
 	"path/filepath"
 
-	_ "github.com/mattn/go-sqlite3" // the driver
-
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/sqlite"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -95,7 +94,7 @@ func openOrCreate(ctx context.Context, path, name string, bounds limits.Limits) 
 func connect(ctx context.Context, path, name, mode string, bounds limits.Limits) (h *History, empty bool, err error) {
 	h = &History{path: path, name: name, limits: bounds}
 	location := &url.URL{Path: filepath.ToSlash(filepath.Clean(path))}
-	h.db, err = sql.Open("sqlite3", "file:"+location.EscapedPath()+"?mode="+mode+"&_txlock=immediate&_busy_timeout=30000&_sync=FULL")
+	h.db, err = sqlite.OpenDB("file:" + location.EscapedPath() + "?mode=" + mode + "&_txlock=immediate&_busy_timeout=30000&_sync=FULL")
 	if err != nil {
 		return nil, false, h.fault("open", err)
 	}

@@ -13,8 +13,7 @@ import (
 	"strconv"
 	"sync"
 
-	"github.com/mattn/go-sqlite3"
-
+	"github.com/xylem-mediator/xylem/internal/sqlite"
 	"github.com/xylem-mediator/xylem/internal/suggest"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/wrappers"
@@ -34,7 +33,7 @@ type sqliteConnection struct {
 	used bool
 	// mutex lets one statement step at a time, which the driver needs to interrupt the right one.
 	mutex sync.Mutex
-	conn  driver.Conn
+	conn  sqlite.Conn
 }
 
 func openSQLite(ctx context.Context, path string) (connection, error) {
@@ -50,12 +49,12 @@ func openSQLite(ctx context.Context, path string) (connection, error) {
 	if err != nil {
 		return nil, c.failure(ctx, err)
 	}
-	opener := &sqlite3.SQLiteDriver{ConnectHook: func(conn *sqlite3.SQLiteConn) error {
-		return conn.RegisterFunc(textFunction, func(value any) string { return sqliteCell(value).Text }, true)
-	}}
 	dsn := url.URL{Scheme: "file", Path: filepath.ToSlash(absolute), RawQuery: "mode=ro&_query_only=true&_busy_timeout=10000&_stmt_cache_size=32"}
-	if c.conn, err = opener.Open(dsn.String()); err != nil {
+	if c.conn, err = sqlite.Open(dsn.String()); err != nil {
 		return nil, c.failure(ctx, err)
+	}
+	if err := c.conn.RegisterFunc(textFunction, func(value any) string { return sqliteCell(value).Text }, true); err != nil {
+		return nil, c.failure(ctx, errors.Join(err, c.close()))
 	}
 	return c, nil
 }
@@ -77,7 +76,7 @@ func (c *sqliteConnection) begin(ctx context.Context) error {
 func (c *sqliteConnection) end() bool { return c.exec(context.Background(), "ROLLBACK") == nil }
 
 func (c *sqliteConnection) exec(ctx context.Context, sql string) error {
-	_, err := c.conn.(driver.ExecerContext).ExecContext(ctx, sql, nil)
+	_, err := c.conn.ExecContext(ctx, sql, nil)
 	return err
 }
 
@@ -93,7 +92,7 @@ func (c *sqliteConnection) close() error { return c.conn.Close() }
 func (c *sqliteConnection) query(ctx context.Context, sql string, args []any) (resultSet, error) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	rows, err := c.conn.(driver.QueryerContext).QueryContext(ctx, sql, namedValues(args))
+	rows, err := c.conn.QueryContext(ctx, sql, namedValues(args))
 	if err != nil {
 		return nil, c.failure(ctx, err)
 	}
