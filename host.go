@@ -73,11 +73,15 @@ func (h host) Resource(name, base string) (content []byte, encoding string, err 
 	return content, "", nil
 }
 
+// Environment leaves out the variables that may hold a source's key or password.
 func (h host) Environment() map[string]string {
 	variables := map[string]string{}
-	if !h.m.config.Confined {
-		for _, assignment := range os.Environ() {
-			name, value, _ := strings.Cut(assignment, "=")
+	if h.m.config.Confined {
+		return variables
+	}
+	for _, assignment := range os.Environ() {
+		name, value, _ := strings.Cut(assignment, "=")
+		if !h.m.catalog.ReadsVariable(name) && h.m.redact(value) == value {
 			variables[name] = value
 		}
 	}

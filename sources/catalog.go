@@ -27,6 +27,9 @@ type Catalog struct {
 	Sources, Watches []*Entry
 	// Views is the folder of NAME.xq files, or "".
 	Views string
+
+	// variables are the environment variables that the file names.
+	variables []string
 }
 
 // Parse reads the text of the catalog file at path. It checks the outline; Entry.Decode checks each entry's keys.
@@ -52,7 +55,7 @@ func Parse(path, text string) (*Catalog, error) {
 	if err := (&decoder{origin: file}).decode(root, &outline); err != nil {
 		return nil, err
 	}
-	catalog := &Catalog{Dir: dir, Views: string(outline.Views)}
+	catalog := &Catalog{Dir: dir, Views: string(outline.Views), variables: variablesIn(root)}
 	if catalog.Sources, err = file.sources(&outline.Sources); err != nil {
 		return nil, err
 	}

@@ -78,6 +78,24 @@ func secretsIn(key, written string) []string {
 	return found
 }
 
+// ReadsVariable reports whether an environment variable is one that the catalog names, or one from which a source or
+// the server takes a credential without being told. A DSN or a webhook's URL is a secret under any name.
+func (c *Catalog) ReadsVariable(name string) bool {
+	return slices.Contains(c.variables, name) ||
+		slices.Contains([]string{"NCBI_API_KEY", "PGPASSWORD", "PGSSLPASSWORD", "MYSQL_PWD", "XYLEM_TOKEN"}, name)
+}
+
+func variablesIn(node *yaml.Node) (names []string) {
+	expand(node.Value, func(name string) (string, bool) {
+		names = append(names, name)
+		return "", true
+	})
+	for _, child := range node.Content {
+		names = append(names, variablesIn(child)...)
+	}
+	return names
+}
+
 // mayHoldSecret judges a line of the file, which need not be valid YAML.
 func mayHoldSecret(line string) bool {
 	return secretKey().MatchString(line) || strings.Contains(line, "@") || strings.Contains(strings.ToLower(line), "key")
