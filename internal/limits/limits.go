@@ -65,6 +65,9 @@ const Arity = 1 << 20
 // ShapeNames bounds the names of elements and attributes that a shape is inferred for. It is not settable.
 const ShapeNames = 100_000
 
+// ShapeAttributes bounds the attributes of one element, and the namespace bindings, in samples. It is not settable.
+const ShapeAttributes = 2000
+
 // ShapePaths bounds the paths of a shape that are searched for a name. It is not settable.
 const ShapePaths = 20_000
 

@@ -39,9 +39,10 @@ type Inferrer struct {
 	options  Options
 	byID     []*element
 	elements []*element
-	names    int
 	roots    []*element
 	bindings []xdm.Binding
+	// names counts the names seen, and longestList is the length of the longest list that is searched one by one.
+	names, longestList int
 	// declared holds the words of the samples' own DTDs, which may have supplied an attribute that a sample lacks.
 	declared map[string]bool
 	// open holds the open elements, and scope their namespace declarations.
@@ -93,6 +94,10 @@ func (in *Inferrer) Doctype(doctype *xdm.Doctype) {
 func (in *Inferrer) Err() error {
 	if in.names > limits.ShapeNames {
 		return xdm.Errorf("", "the samples have more than %d different names, which is too many for a shape", limits.ShapeNames)
+	}
+	if in.longestList > limits.ShapeAttributes {
+		return xdm.Errorf("", "the samples have more than %d different namespace bindings, or attributes or types of one element, "+
+			"which is too many for a shape", limits.ShapeAttributes)
 	}
 	return nil
 }
@@ -146,6 +151,9 @@ func (in *Inferrer) addChild(parent *frame, e *element) {
 
 // Namespace implements xdm.Writer.
 func (in *Inferrer) Namespace(binding xdm.Binding) {
+	if in.longestList = max(in.longestList, len(in.bindings)); in.longestList > limits.ShapeAttributes {
+		return
+	}
 	i := slices.Index(in.bindings, binding)
 	if i < 0 {
 		i = len(in.bindings)
@@ -159,6 +167,9 @@ func (in *Inferrer) Namespace(binding xdm.Binding) {
 // Attribute implements xdm.Writer.
 func (in *Inferrer) Attribute(name xdm.Name, value string) {
 	e := in.top.element
+	if in.longestList = max(in.longestList, len(e.attributes), len(e.shape.Types)); in.longestList > limits.ShapeAttributes {
+		return
+	}
 	a := e.attribute(name)
 	if a.shape.Count++; a.shape.Count == 1 {
 		in.names++

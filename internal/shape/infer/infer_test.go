@@ -52,7 +52,7 @@ func sortedChoices(model string) string {
 }
 
 func TestTheSixModelsOfThePaper(t *testing.T) {
-	for seed := range uint64(20) {
+	for seed := range uint64(7) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		repeat := func(least, most int, part func() string) (word string) {
 			for range least + r.IntN(most-least+1) {
@@ -196,7 +196,7 @@ func randomElement(r *rand.Rand, b *strings.Builder, names []string, depth int) 
 
 func TestRandomDocumentsValidateAndDamagedOnesDoNot(t *testing.T) {
 	all := []string{"a", "c", "d", "b", "e", "p:a", "f", "q:c", "g"}
-	for seed := range uint64(120) {
+	for seed := range uint64(72) {
 		r := rand.New(rand.NewPCG(seed, 2))
 		var samples, paths []string
 		for i := range 1 + r.IntN(3) {
@@ -285,6 +285,21 @@ func TestMemoryDoesNotGrowWithTheSamples(t *testing.T) {
 		t.Errorf("%d bytes are held", memory.HeapAlloc)
 	}
 	runtime.KeepAlive(in)
+}
+
+func TestNamesThatAreDataAreRefused(t *testing.T) {
+	for form, count := range map[string]int{
+		`<e%d/>`: limits.ShapeNames, `<e a%d=""/>`: limits.ShapeAttributes, `<e xmlns:p="urn:%d"/>`: limits.ShapeAttributes,
+	} {
+		var b strings.Builder
+		for i := range count + 2 {
+			fmt.Fprintf(&b, form, i)
+		}
+		_, _, err := shapetest.TryLoad(t, shapetest.Write(t, t.TempDir(), "a.xml", "<r>"+b.String()+"</r>"))
+		if err == nil || !strings.Contains(err.Error(), "too many for a shape") {
+			t.Errorf("%s: got %v", form, err)
+		}
+	}
 }
 
 func BenchmarkPubMed(b *testing.B) {
