@@ -33,7 +33,7 @@ type ShapeOptions struct {
 	// Maxima makes limits of the largest numbers of occurrences in the samples.
 	Maxima bool
 	// Declared goes by declarations alone, and so is quick: it takes no source's document for a sample, and does not
-	// check the cells of SQLite tables against their columns' types.
+	// check the cells of tables against their columns' types.
 	Declared bool
 }
 

@@ -92,8 +92,8 @@ func (s *shaper) shapeOf(target *viewtree.Target) (found derive.Target, err erro
 	}
 	owner := s.sourceOf(target)
 	switch found = derive.Base(target.Document); {
-	case found.Table && owner.kind == "sqlite" && !s.how.Declared:
-		err = probe.Cells(s.ctx, target.Session, target.Document, found.Shape, s.warnOfShape)
+	case found.Table && !s.how.Declared:
+		err = probe.Cells(s.ctx, owner.kind, target.Session, target.Document, found.Shape, s.warnOfShape)
 	case found.Table:
 	case owner.given != nil:
 		found.Shape, err = owner.given.load(s.ctx, s.loader())

@@ -58,7 +58,7 @@ func (a *app) schemaCommand() *cobra.Command {
 	flags.StringVar(&f.shape.Root, "root", "", "describe only the element `NAME` and what is in it")
 	flags.IntVar(&f.shape.Threshold, "threshold", 2, "in samples, a child `N` or more terms back repeats the whole model; a nearer one makes a choice")
 	flags.BoolVar(&f.shape.Maxima, "maxima", false, "make limits of the largest numbers of occurrences in the samples")
-	flags.BoolVar(&f.shape.Declared, "declared", false, "read no source's data: trust SQLite's column types, and sample no file source")
+	flags.BoolVar(&f.shape.Declared, "declared", false, "read no source's data: trust the columns' types, and sample no file source")
 	f.sourceFlags.register(cmd)
 	return cmd
 }

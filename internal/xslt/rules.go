@@ -52,6 +52,7 @@ type filter struct {
 
 // parseMap reads the lines of a map.
 func parseMap(source *xdm.Source) ([]line, error) {
+	source = &xdm.Source{Name: source.Name, Text: strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(source.Text)}
 	var lines []line
 	offset := 0
 	for text := range strings.Lines(source.Text) {
@@ -83,14 +84,14 @@ func (p *lineParser) rest() string {
 	if p.err != nil {
 		return ""
 	}
-	rest := strings.TrimLeft(p.source.Text[p.at:p.end], " \t\r\n\u00a0")
+	rest := strings.TrimLeft(p.source.Text[p.at:p.end], " \t\n\u00a0")
 	p.at = p.end - len(rest)
 	return rest
 }
 
 func (p *lineParser) pos() xdm.Pos {
 	p.rest()
-	return xdm.Pos{Source: p.source, Offset: min(p.at, len(strings.TrimRight(p.source.Text[:p.end], "\r\n")))}
+	return xdm.Pos{Source: p.source, Offset: min(p.at, len(strings.TrimSuffix(p.source.Text[:p.end], "\n")))}
 }
 
 func (p *lineParser) atEnd() bool { return p.rest() == "" || p.rest()[0] == '#' }

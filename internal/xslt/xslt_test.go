@@ -179,7 +179,7 @@ func TestFaultsInTheMapNameTheLineAndTheNearestPath(t *testing.T) {
 		"/shelf/book -> /list/item":                 "the map gives no leaf a value",
 		"":                                          "the map has no rule",
 	} {
-		_, err := xslt.Compile(from, to, &xdm.Source{Name: "map", Text: "# a comment\r\n" + line + "\r\n"})
+		_, err := xslt.Compile(from, to, &xdm.Source{Name: "map", Text: "# a comment\r" + line + "\r\n"})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", line, err, want)
 		}

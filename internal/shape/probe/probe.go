@@ -25,13 +25,24 @@ func Send(ctx context.Context, session wrappers.Session, document *wrappers.Docu
 	})
 }
 
-// Cells widens the new shape of a table wherever a cell is not of its column's declared type, as SQLite allows.
-func Cells(ctx context.Context, session wrappers.Session, document *wrappers.Document, table *shape.Shape, warn func(*xdm.Error)) error {
+// doubtful reports whether a kind of source can hold, in a column of a type, a value that is not of that type:
+// anything in SQLite; NaN, infinity or a date of zeros in PostgreSQL and MySQL.
+func doubtful(kind string, t xdm.Type) bool {
+	return kind == "sqlite" ||
+		(kind == "postgres" || kind == "mysql") && (t == xdm.TypeDate || t == xdm.TypeDateTime) ||
+		kind == "postgres" && t == xdm.TypeDecimal
+}
+
+// Cells widens the new shape of a table wherever a cell is not of its column's declared type.
+// kind is the source's type in the catalog.
+func Cells(
+	ctx context.Context, kind string, session wrappers.Session, document *wrappers.Document, table *shape.Shape, warn func(*xdm.Error),
+) error {
 	leaves := table.Roots[0].Children()[0].Children()
 	request := &wrappers.Request{From: []*wrappers.Binding{{Document: document, Name: "t"}}}
 	var typed []int
 	for i, leaf := range leaves {
-		if !leaf.Text.AnyText() {
+		if !leaf.Text.AnyText() && doubtful(kind, document.Columns[i].Type) {
 			typed, request.Select = append(typed, i), append(request.Select, wrappers.Field{Of: request.From[0], Column: i})
 		}
 	}
@@ -60,7 +71,7 @@ func fits(text string, t xdm.Type) bool {
 		return true
 	}
 	_, err := cast.To(xdm.Untyped(text), t, nil)
-	return err == nil && t != xdm.TypeDate && text != "+INF" && (len(text) <= 20 || !t.IsNumeric() || t == xdm.TypeDouble)
+	return err == nil && t != xdm.TypeDate && t != xdm.TypeDateTime && text != "+INF" && (len(text) <= 20 || !t.IsNumeric() || t == xdm.TypeDouble)
 }
 
 func each(ctx context.Context, session wrappers.Session, request *wrappers.Request, visit func(xdm.Item)) error {
