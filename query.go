@@ -1,6 +1,7 @@
 package xylem
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"time"
@@ -113,17 +114,35 @@ func (q *Query) Write(ctx context.Context, w io.Writer, how Output, options Opti
 	if how.Indent == IndentAlways || how.Indent == IndentNever {
 		parameters.Indent = how.Indent == IndentAlways
 	}
-	out, err := output.New(w, output.Settings{Format: string(how.Format), Parameters: parameters, Verbatim: how.Verbatim})
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	destination := &stoppingWriter{w: w, stop: stop}
+	out, err := output.New(destination, output.Settings{Format: string(how.Format), Parameters: parameters, Verbatim: how.Verbatim})
 	if err != nil {
 		return Stats{}, err
 	}
 	defer out.Release()
 	stats, err := q.run(ctx, options, out)
 	if err != nil {
-		return stats, err
+		return stats, cmp.Or(destination.err, err)
 	}
 	began := time.Now()
 	err = out.Finish()
 	stats.Tagging += time.Since(began)
 	return stats, err
+}
+
+// stoppingWriter ends a run when its result cannot be written, which it would otherwise learn only after an item.
+type stoppingWriter struct {
+	w    io.Writer
+	stop func()
+	err  error
+}
+
+func (s *stoppingWriter) Write(p []byte) (n int, err error) {
+	if n, err = s.w.Write(p); err != nil {
+		s.err = err
+		s.stop()
+	}
+	return n, err
 }

@@ -11,7 +11,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/eval"
+	"github.com/xylem-mediator/xylem/internal/output"
 	"github.com/xylem-mediator/xylem/internal/plan"
 	"github.com/xylem-mediator/xylem/internal/suggest"
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -142,8 +144,23 @@ func (q *Query) run(ctx context.Context, options Options, out xdm.Output) (Stats
 		if err != nil {
 			return err
 		}
+		if _, isText := out.(output.Writer); isText {
+			p.Module = withoutDocumentNode(p.Module)
+		}
 		return r.tag(p, vars, out)
 	})
+}
+
+// withoutDocumentNode lets a result that is a whole view or table stream: written out, it equals its root element.
+func withoutDocumentNode(module *ast.Module) *ast.Module {
+	if document, ok := module.Body.(*ast.Document); ok && (document.Static == nil || !document.Static.NoPreserve) {
+		if root, ok := document.Content.(*ast.Element); ok {
+			unwrapped := *module
+			unwrapped.Body = root
+			return &unwrapped
+		}
+	}
+	return module
 }
 
 func (r *run) compose(q *Query) (*plan.Plan, map[xdm.QName]xdm.Sequence, error) {

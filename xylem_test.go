@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -217,5 +218,24 @@ func TestAnEndedContextIsTheCause(t *testing.T) {
 	_, err := textOf(ctx, m, `try { count((1 to 10000000000)[. mod 7 = 9]) } catch * { 0 }`, nil)
 	if !errors.Is(err, context.DeadlineExceeded) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// The writer fails at its first bytes. By then, only the start of the table has been read.
+func TestAWholeViewIsWrittenAsItIsRead(t *testing.T) {
+	const rows = 2_000_000
+	m, _ := openExample(t, Config{}, map[string]string{
+		"samples.csv": "n\n" + strings.Repeat("1\n", rows), "views/V.xq": `<V>{doc("samples")/samples/tuple}</V>`,
+	})
+	for _, text := range []string{`doc("samples")`, `doc("V")`} {
+		q, err := m.Prepare(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		reader, closed := io.Pipe()
+		reader.Close()
+		if stats, err := q.Write(t.Context(), closed, Output{}, Options{}); !errors.Is(err, io.ErrClosedPipe) || stats.Sources[0].Rows == rows {
+			t.Errorf("%s: got %+v, %v", text, stats.Sources, err)
+		}
 	}
 }

@@ -34,13 +34,13 @@ type jsonWriter struct {
 
 func (w *jsonWriter) Item(item xdm.Item) error {
 	w.value(item)
+	return w.endItem()
+}
+
+func (w *jsonWriter) endItem() error {
 	w.buffer = append(w.buffer, '\n')
 	w.flushIfFull()
 	return w.err
-}
-
-func (w *jsonWriter) Element(write func(xdm.Writer) error) error {
-	return xdm.Items(w.Item).Element(write)
 }
 
 func (w *jsonWriter) Finish() error {
@@ -155,7 +155,7 @@ func (w *jsonWriter) content(element *xdm.Node) {
 		w.key(group[0].QName().String())
 		w.group(group)
 	}
-	if len(groups) == 0 && element.FirstChild() != nil {
+	if len(groups) == 0 && element.StringValue() != "" {
 		w.key("#text")
 		w.text(element.StringValue())
 	}
@@ -234,23 +234,26 @@ func (w *jsonWriter) key(name string) {
 }
 
 func (w *jsonWriter) text(text string) {
+	w.buffer = append(appendEscaped(append(w.buffer, '"'), text), '"')
+}
+
+func appendEscaped(buffer []byte, text string) []byte {
 	const hex = "0123456789abcdef"
-	w.buffer = append(w.buffer, '"')
 	for _, c := range []byte(text) {
 		switch {
 		case c == '"' || c == '\\':
-			w.buffer = append(w.buffer, '\\', c)
+			buffer = append(buffer, '\\', c)
 		case c == '\n':
-			w.buffer = append(w.buffer, `\n`...)
+			buffer = append(buffer, `\n`...)
 		case c == '\t':
-			w.buffer = append(w.buffer, `\t`...)
+			buffer = append(buffer, `\t`...)
 		case c < ' ':
-			w.buffer = append(w.buffer, '\\', 'u', '0', '0', hex[c>>4], hex[c&15])
+			buffer = append(buffer, '\\', 'u', '0', '0', hex[c>>4], hex[c&15])
 		default:
-			w.buffer = append(w.buffer, c)
+			buffer = append(buffer, c)
 		}
 	}
-	w.buffer = append(w.buffer, '"')
+	return buffer
 }
 
 func (w *jsonWriter) flushIfFull() {

@@ -89,7 +89,7 @@ func TestNoFormulas(t *testing.T) {
 func TestTableLargerThanMemoryTape(t *testing.T) {
 	const rows = 5000
 	var xml strings.Builder
-	padding := strings.Repeat("x", 2*tapeInMemory/rows)
+	padding := strings.Repeat("x", 2*spoolInMemory/rows)
 	for i := range rows {
 		fmt.Fprintf(&xml, "<r><n>%d</n><pad>%s</pad></r>", i, padding)
 	}
@@ -113,6 +113,28 @@ func TestElementsAsJSON(t *testing.T) {
 	for line := range strings.Lines(got) {
 		if !json.Valid([]byte(line)) {
 			t.Errorf("%s is not JSON", line)
+		}
+	}
+}
+
+func TestStreamedJSONEqualsThatOfTheTree(t *testing.T) {
+	long := strings.Repeat("<a>"+strings.Repeat("x", 1000)+"</a><b/>", 2*spoolInMemory/1000)
+	for _, xml := range []string{
+		`<r/>`, `<r k="1"/>`, `<r k="1">"t"</r>`, `<r k="1"> </r>`, `<r k="1"><!--c--></r>`, `<r><i>a</i> b <i>c</i></r>`,
+		`<r k="1"> <a x="1"><b>1</b><b>2</b></a> <c/> <a/><a>3</a></r>`, "<r>" + long + "</r>", "<r>" + long + "text</r>",
+	} {
+		document, err := xmlread.ParseString(xml, xmlread.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, indent := range []bool{false, true} {
+			var built, streamed strings.Builder
+			b, s := &jsonWriter{out: &built, indent: indent}, &jsonWriter{out: &streamed, indent: indent}
+			send := func(to xdm.Writer) error { document.Send(to); return nil }
+			err := errors.Join(b.Item(document), b.Finish(), s.Element(send), s.Finish())
+			if err != nil || built.String() != streamed.String() || !json.Valid([]byte(streamed.String())) {
+				t.Errorf("%.80s: got %.200s, want %.200s, %v", xml, streamed.String(), built.String(), err)
+			}
 		}
 	}
 }
