@@ -63,9 +63,9 @@ func Compare(before, after *xdm.Node, options Options) (*Comparison, error) {
 	}
 	m.run()
 	c := &Comparison{
-Options: options, matching: m, steps: map[*xdm.Node]string{}, positions: map[*xdm.Node]int{}, 
-Unused: m.rules.unused(m.old, m.new),
-}
+		Options: options, matching: m, steps: map[*xdm.Node]string{}, positions: map[*xdm.Node]int{},
+		Unused: m.rules.unused(m.old, m.new),
+	}
 	c.collect(c.Root())
 	c.Warnings = append(c.keyWarnings(m.old, "old"), c.keyWarnings(m.new, "new")...)
 	return c, nil

@@ -193,7 +193,7 @@ func (f *family) pairRenamed() {
 			continue
 		}
 		renamed := f.old.nodes[o].label != f.new.nodes[best.node].label
-		if renamed && 2*best.children > f.old.countChildren(o) && 2*best.children > f.new.countChildren(best.node) {
+		if renamed && f.old.hasFewerChildren(o, 2*best.children) && f.new.hasFewerChildren(best.node, 2*best.children) {
 			f.pair(o, best.node)
 		}
 	}
@@ -211,14 +211,17 @@ func (f *family) pairByLabel() {
 	f.pairEqual(func(n *node) xxh3.Uint128 { return xxh3.Uint128{Lo: n.label} }, f.pair)
 }
 
-func (t *tree) countChildren(parent id) int {
-	count := 0
+// hasFewerChildren does not count white space.
+func (t *tree) hasFewerChildren(parent id, limit int) bool {
 	for child := range t.children(parent) {
 		if !isBlank(t.at(child)) {
-			count++
+			limit--
+		}
+		if limit == 0 {
+			return false
 		}
 	}
-	return count
+	return true
 }
 
 func (f *family) featuresOf(side int, child *orphan) features {

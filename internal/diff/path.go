@@ -70,22 +70,26 @@ func (c *Comparison) Step(node *xdm.Node) string {
 		return nodeTest(node) + key
 	}
 	if _, known := c.steps[node]; !known {
-		c.nameSiblings(node)
+		c.nameChildren(node.Parent())
 	}
 	return c.steps[node]
 }
 
-// nameSiblings finds the steps of node and of all its siblings of the same name.
-func (c *Comparison) nameSiblings(node *xdm.Node) {
-	t := c.treeOf(node)
-	var siblings []*xdm.Node
-	for child := range node.Parent().Children {
-		if nameLabel(child) == nameLabel(node) {
-			siblings = append(siblings, child)
-		}
+// nameChildren finds the steps of all the children of parent.
+func (c *Comparison) nameChildren(parent *xdm.Node) {
+	byName := map[uint64][]*xdm.Node{}
+	for child := range parent.Children {
+		byName[nameLabel(child)] = append(byName[nameLabel(child)], child)
 	}
+	for _, siblings := range byName {
+		c.nameSiblings(c.treeOf(parent), siblings)
+	}
+}
+
+// nameSiblings tells apart siblings of one name.
+func (c *Comparison) nameSiblings(t *tree, siblings []*xdm.Node) {
 	if len(siblings) == 1 {
-		c.steps[node] = nodeTest(node)
+		c.steps[siblings[0]] = nodeTest(siblings[0])
 		return
 	}
 	predicates, uses := make([]string, len(siblings)), map[string]int{}

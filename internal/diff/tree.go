@@ -41,7 +41,7 @@ type node struct {
 	source, position int32
 	// weight counts the nodes of the subtree, with its attributes.
 	weight int32
-	// firm is set for a pair that nothing may undo; moved for one that changes its parent or its order.
+	// firm is set for a pair that rests on an identity; moved for one that changes its parent or its order.
 	firm, moved bool
 	// intact is set for an old subtree that is paired node by node with an identical one.
 	intact bool

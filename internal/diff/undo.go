@@ -13,7 +13,12 @@ func (m *matching) dissolveUnlike(shared []int32) {
 		for o := range m.old.children(parent) {
 			this := &m.old.nodes[o]
 			n := this.partner
-			if n == none || this.firm || m.old.has(o, keyed) || 2*shared[o] >= max(this.weight, m.new.nodes[n].weight) {
+			// A key may be a mere number within its parent, so it does not vouch for a record that turns up elsewhere.
+			vouched := this.firm
+			if m.old.has(o, keyed) {
+				vouched = !m.strays(o)
+			}
+			if n == none || vouched || 2*shared[o] >= max(this.weight, m.new.nodes[n].weight) {
 				continue
 			}
 			if !m.strays(o) {
@@ -26,6 +31,7 @@ func (m *matching) dissolveUnlike(shared []int32) {
 			}
 			if !compareFeatures(m.old.features(o), m.new.features(n)).alike() {
 				m.releaseSubtree(o)
+				this.firm, m.new.nodes[n].firm = false, false
 			}
 		}
 	}

@@ -106,6 +106,7 @@ func checkNothingLost(t *testing.T, folder, told string) (deliveries int) {
 }
 
 func TestKillAtAnyMomentLosesNothing(t *testing.T) {
+	t.Parallel()
 	random, folder, told := rand.New(rand.NewPCG(1, 1)), t.TempDir(), ""
 	for kills := 0; kills < 30 || strings.Count(told, "\n") < 10; kills++ {
 		command, printed := watcher(t, folder, faultRecords)
@@ -122,6 +123,7 @@ func TestKillAtAnyMomentLosesNothing(t *testing.T) {
 
 // A bound on the size of the process's files fails its writes at every stage, as a disk that fills up does.
 func TestFullDiskLosesNothing(t *testing.T) {
+	t.Parallel()
 	folder, told, refusals := t.TempDir(), "", 0
 	for room := 0; room <= 100_000; room += 5000 {
 		command, printed := watcher(t, folder, 2, "WATCHER_ROOM="+strconv.Itoa(room))
@@ -142,6 +144,7 @@ func TestFullDiskLosesNothing(t *testing.T) {
 }
 
 func TestTwoWatchersTakeTurns(t *testing.T) {
+	t.Parallel()
 	const runs = 15
 	folder := t.TempDir()
 	first, firstPrinted := watcher(t, folder, runs)
