@@ -32,7 +32,8 @@ func (c *compiler) element(target *place, rules []*rule, s scope) *element {
 }
 
 func (c *compiler) unsourced(target *place) {
-	c.warn(xdm.Pos{}, "the required target %s has no source", target).WithHint(`map a path or a "constant" to it`)
+	c.warn(xdm.Pos{}, `map a path or a "constant" to it`,
+		"the required target %s has no source", target)
 }
 
 func (c *compiler) attribute(target *place, declared *shape.Attribute, rules []*rule, s scope) []part {
@@ -59,8 +60,8 @@ func (c *compiler) checkMayBeEmpty(target *place, declared shape.Value, required
 	}
 	if tests := s.tests(rules); required && !declared.AnyText() && !declared.OrEmpty && tests != nil &&
 		!slices.ContainsFunc(tests, func(t test) bool { return !isDeclaredOptional(t) }) {
-		c.warn(rules[0].pos, "the required target %s cannot be empty, but its source may be absent", target).
-			WithHint(`add a later line that maps a "constant" to it`)
+		c.warn(rules[0].pos, `add a later line that maps a "constant" to it`,
+			"the required target %s cannot be empty, but its source may be absent", target)
 	}
 }
 
@@ -73,8 +74,8 @@ func (c *compiler) values(rules []*rule, s scope) []part {
 			v.routes = append(v.routes, s.route(source))
 		}
 		if list := s.innermostList(r); list != nil {
-			c.warn(r.pos, "the list %s is mapped to the single value %s, which gets only the first", list, r.target).
-				WithHint(`write [1] after the list to keep the first, or join(", ", ...) to keep all`)
+			c.warn(r.pos, `write [1] after the list to keep the first, or join(", ", ...) to keep all`,
+				"the list %s is mapped to the single value %s, which gets only the first", list, r.target)
 		}
 		b := s.branch([]*rule{r}, func(scope) []part { return []part{v} })
 		if i == len(rules)-1 && len(r.sources) == len(v.routes) {

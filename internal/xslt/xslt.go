@@ -108,7 +108,7 @@ func (c *compiler) resolve(document *place, steps path, side string) (*place, er
 	}
 	for above := p.parent; above.parent != nil; above = above.parent {
 		if above.element.Recursive() && !c.mapsWithin(above) {
-			c.warn(steps[0].pos, "the recursive part %s of the %s cannot be mapped: only the levels that the map spells out are", above, side)
+			c.warn(steps[0].pos, "", "the recursive part %s of the %s cannot be mapped: only the levels that the map spells out are", above, side)
 			break
 		}
 	}
@@ -153,15 +153,14 @@ func noText(target *place, steps path) error {
 }
 
 // warn adds a warning, unless it has been given.
-func (c *compiler) warn(pos xdm.Pos, format string, args ...any) *xdm.Error {
-	warning := xdm.Errorf("", format, args...).At(pos)
+func (c *compiler) warn(pos xdm.Pos, hint, format string, args ...any) {
+	warning := xdm.Errorf("", format, args...).WithHint(hint).At(pos)
 	if pos.Source == nil {
 		warning.Place.File = c.file
 	}
 	if !slices.ContainsFunc(c.warnings, func(w *xdm.Error) bool { return w.Message == warning.Message }) {
 		c.warnings = append(c.warnings, warning)
 	}
-	return warning
 }
 
 // places returns the rule's sources without the constants.
