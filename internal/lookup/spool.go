@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/klauspost/compress/s2"
+	"github.com/klauspost/compress/snappy"
 	"github.com/zeebo/xxh3"
 )
 
@@ -41,7 +41,7 @@ func (s *spool) add(key string, value []byte) error {
 	if s.places == nil {
 		s.places = map[xxh3.Uint128]place{}
 	}
-	packed := s2.Encode(nil, value)
+	packed := snappy.Encode(nil, value)
 	s.places[xxh3.HashString128(key)] = place{s.written + int64(len(s.tail)), int64(len(packed))}
 	s.tail = append(s.tail, packed...)
 	return nil
@@ -65,13 +65,13 @@ func (s *spool) flush() (err error) {
 func (s *spool) get(key string) ([]byte, error) {
 	at := s.places[xxh3.HashString128(key)]
 	if at.offset >= s.written {
-		return s2.Decode(nil, s.tail[at.offset-s.written:][:at.length])
+		return snappy.Decode(nil, s.tail[at.offset-s.written:][:at.length])
 	}
 	packed := make([]byte, at.length)
 	if _, err := s.file.ReadAt(packed, at.offset); err != nil {
 		return nil, err
 	}
-	return s2.Decode(nil, packed)
+	return snappy.Decode(nil, packed)
 }
 
 func (s *spool) close() error {

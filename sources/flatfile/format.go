@@ -32,9 +32,11 @@ var (
 // Errors name the file and the line.
 func (f *Format) Records(text io.Reader, file string, w xdm.Writer) error {
 	in, out := newLines(text, file), writer{w, map[string]xdm.Name{}}
-	for {
+	for first := true; ; first = false {
 		found, err := f.next(in, out)
-		if err = cmp.Or(in.err, err); err != nil || !found {
+		if err = cmp.Or(in.err, err); err == nil && !found && first && f.Root == structureRoot {
+			return in.errorf("the file holds no entry") // whereas a set of sequences may well be empty
+		} else if err != nil || !found {
 			return err
 		}
 	}

@@ -76,6 +76,7 @@ func TestSyntheticFiles(t *testing.T) {
 			}
 			for variant, text := range map[string]string{
 				"as it is": text, "CRLF": strings.ReplaceAll(text, "\n", "\r\n"), "CR": strings.ReplaceAll(text, "\n", "\r"),
+				"no-break spaces":  strings.ReplaceAll(text, " ", "\u00a0"),
 				"no last line end": strings.TrimSpace(text), "padded": "\ufeff\n" + strings.ReplaceAll(text, "\n", "  \n") + "\n\x1a",
 			} {
 				if got := indented(t, mustConvert(t, format, text)); got != content(t, golden) {
@@ -107,6 +108,13 @@ func checkShape(t *testing.T, node *xdm.Node, element *shape.Element) {
 	}
 }
 
+func TestColumnsCountCharacters(t *testing.T) {
+	title := strings.Repeat("Å", 70)
+	if got := lookup.Text(mustConvert(t, PDB, "TITLE     "+title+"\n"), "entry/title"); got != title {
+		t.Errorf("the title is %s", got)
+	}
+}
+
 func TestFaultsNameTheirLine(t *testing.T) {
 	for _, c := range []struct {
 		format     *Format
@@ -116,6 +124,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{FASTA, ">a\nAC>b\nGT\n", `input:2: there is a ">" inside a sequence`},
 		{FASTA, ">caf\xe9\nAC\n", "input:1: the byte 0xE9 is not UTF-8"},
 		{FASTA, ">a\nA\x00C\n", "input:2: the character U+0000"},
+		{PDB, "", "holds no entry"},
 		{PDB, "Not Found\n", "this is no PDB file"},
 		{PDB, "TITLE     X\nATOM      1  CA  GLY A   1       1.000   2.000   3.0\n", "input:2: an atom has no coordinates"},
 		{MMCIF, "_entry.id 1\n", "input:1: an mmCIF file starts with"},

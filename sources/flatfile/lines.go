@@ -56,7 +56,9 @@ func (l *lines) next() bool {
 	}
 	l.number++
 	// Files that were joined with cat may have a byte-order mark on any line, and DOS ends a file with ^Z.
-	l.text = strings.TrimRight(strings.TrimPrefix(l.scanner.Text(), "\ufeff"), " \t\x1a\u00a0")
+	// Text that was copied from a web page may have no-break spaces.
+	l.text = strings.TrimPrefix(strings.ReplaceAll(l.scanner.Text(), "\u00a0", " "), "\ufeff")
+	l.text = strings.TrimRight(l.text, " \t\x1a")
 	l.err = l.checkCharacters()
 	return l.err == nil
 }
@@ -87,10 +89,12 @@ func (l *lines) errorf(format string, args ...any) *xdm.Error {
 
 // columns returns the trimmed text between two columns, which count from 1 and are both included.
 func columns(line string, from, to int) string {
-	if from > len(line) {
-		return ""
+	head := line[:min(to, len(line))]
+	if utf8.RuneCountInString(head) < len(head) || (len(head) > 0 && head[len(head)-1] >= utf8.RuneSelf) {
+		characters := []rune(line)
+		return strings.TrimSpace(string(characters[min(from-1, len(characters)):min(to, len(characters))]))
 	}
-	return strings.ToValidUTF8(strings.TrimSpace(line[from-1:min(to, len(line))]), "")
+	return strings.TrimSpace(head[min(from-1, len(head)):])
 }
 
 // split cuts text at each separator, and drops blanks around and between the parts.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // cifEntry is an entry of an mmCIF file while it is read. Its text is respelled as the flat file has it, in capitals,
@@ -33,7 +34,15 @@ func nextMMCIF(in *lines, out writer) (bool, error) {
 	return found, nil
 }
 
-func (r cifRow) capitals(items ...string) string { return strings.ToUpper(r.get(items...)) }
+// capitals leaves letters outside ASCII alone: µ and α are symbols.
+func (r cifRow) capitals(items ...string) string {
+	return strings.Map(func(c rune) rune {
+		if c > unicode.MaxASCII {
+			return c
+		}
+		return unicode.ToUpper(c)
+	}, r.get(items...))
+}
 
 func (e *cifEntry) read(category string, row cifRow) {
 	switch category {

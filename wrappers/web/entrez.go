@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -145,11 +144,17 @@ func (e *entrez) fetch(ctx context.Context, run *wrappers.Run, keys []key, keep 
 			records, err = e.readRecords(ctx, run, reply, keys)
 			return err
 		}
-		if err := e.client.Do(ctx, run, request); unknown == nil || ctx.Err() != nil {
-			for i := 0; err == nil && i < len(records); i++ {
-				err = keep(records[i])
-			}
+		err := e.client.Do(ctx, run, request)
+		if err != nil && unknown == nil {
 			return err
+		}
+		for _, r := range records {
+			if err := keep(r); err != nil {
+				return err
+			}
+		}
+		if unknown == nil {
+			break
 		}
 		// One id that is not understood can cost the whole reply, so the others are asked for again.
 		keys = slices.DeleteFunc(slices.Clone(keys), func(k key) bool { return slices.Contains(unknown, k) })
@@ -212,80 +217,4 @@ func (e *entrez) readRecords(ctx context.Context, run *wrappers.Run, reply *remo
 		}
 	}
 	return records, nil
-}
-
-func (e *entrez) linkRequest(questions []link) *remote.Request {
-	from, name := canonicalDB(questions[0].from), questions[0].name
-	if name == "" {
-		name = from + "_" + e.db
-	}
-	fields := url.Values{"dbfrom": {from}, "db": {e.db}, "linkname": {name}}
-	if e.byAccession || isSequenceDB(from) {
-		fields.Set("idtype", "acc")
-	}
-	for _, q := range questions {
-		fields.Add("id", q.id) // a field for each id keeps their links apart
-	}
-	return e.request("elink", fields)
-}
-
-func (e *entrez) showLinks(questions []link) []string {
-	return append([]string{e.client.Show(e.linkRequest(questions))}, e.showFetch([]string{"{the ids linked to}"})...)
-}
-
-func (e *entrez) links(ctx context.Context, run *wrappers.Run, questions []link) (map[string][]string, error) {
-	questions = slices.DeleteFunc(slices.Clone(questions), func(q link) bool {
-		valid := isUID(q.id) || (isSequenceDB(canonicalDB(q.from)) && isAccession(q.id))
-		if !valid && q.id != "" {
-			run.Warn(fmt.Sprintf("%s: %q is no id of %s, so it has no links", e.name, q.id, q.from))
-		}
-		return !valid
-	})
-	if len(questions) == 0 {
-		return nil, nil
-	}
-	sets, err := e.linkSets(ctx, run, questions)
-	targets := map[string][]string{}
-	for _, q := range questions {
-		if err != nil {
-			return nil, err
-		}
-		found, named := sets[q.id]
-		if !named { // the reply may call a sequence by another of its ids
-			var own map[string][]string
-			if own = sets; len(questions) > 1 && isSequenceDB(canonicalDB(q.from)) {
-				own, err = e.linkSets(ctx, run, []link{q})
-			} else if len(questions) > 1 {
-				own = nil
-			}
-			found = slices.Concat(slices.Collect(maps.Values(own))...)
-		}
-		targets[q.id] = found
-	}
-	return targets, err
-}
-
-// linkSets returns the targets of each id that the reply names.
-func (e *entrez) linkSets(ctx context.Context, run *wrappers.Run, questions []link) (map[string][]string, error) {
-	var sets map[string][]string
-	request := e.linkRequest(questions)
-	request.Read = func(reply *remote.Reply) error {
-		root, err := e.open(ctx, run, reply, "eLinkResult")
-		if err != nil {
-			return err
-		}
-		sets = map[string][]string{}
-		for _, set := range lookup.Nodes(root, "LinkSet") {
-			if fault := lookup.Text(set, "ERROR"); fault != "" {
-				return judgeEntrez(errors.New(fault))
-			}
-			id := lookup.Text(set, "IdList/Id")
-			unversioned, _, _ := strings.Cut(id, ".")
-			sets[id] = lookup.Texts(set, "LinkSetDb/Link/Id")
-			sets[unversioned] = sets[id]
-		}
-		return nil
-	}
-	err := e.client.Do(ctx, run, request)
-	return sets, err
 }
