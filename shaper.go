@@ -97,7 +97,8 @@ func (s *shaper) shapeOf(target *viewtree.Target) (found derive.Target, err erro
 	case found.Table:
 	case owner.given != nil:
 		found.Shape, err = owner.given.load(s.ctx, s.loader())
-	case found.Shape == nil && (owner.kind == "file" || owner.kind == "store") && !s.how.Declared:
+	case (found.Shape == nil && owner.kind == "file" || owner.kind == "store") && !s.how.Declared:
+		// A store knows its paths, but not their order or types.
 		inferrer := infer.New(s.loader().Infer)
 		err = probe.Send(s.ctx, target.Session, target.Document, inferrer)
 		found.Shape, err = sampled(inferrer, err)

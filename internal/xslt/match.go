@@ -131,7 +131,7 @@ func (c *compiler) choose(target *place, rules []*rule, s scope) []*place {
 	}
 	for _, m := range options {
 		if best := chosen[0]; best != m.source && best.within(m.source) && votes[m.source] > 0 && !alike(best, target) {
-			c.warn(direct[0].pos, "to settle it, add the line " + best.String() + " -> " + target.String() + ", or the same for the other list",
+			c.warn(direct[0].pos, "to settle it, add the line "+best.String()+" -> "+target.String()+", or the same for the other list",
 				"%s is written for each %s, which repeats the values of %s", target, best, m.source)
 		}
 	}

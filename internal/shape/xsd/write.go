@@ -84,6 +84,10 @@ func expressible(s *shape.Shape, keep func(space string) bool) *shape.Shape {
 			e.Partial = true
 			return name.Space == xdm.XSSpace || !keep(name.Space)
 		})
+		if e.Partial {
+			// xs:anyType says nothing of what is in it.
+			e.Content, e.Attributes = nil, nil
+		}
 	})
 	for _, root := range s.Roots {
 		root.Name.Space = strings.TrimPrefix(root.Name.Space, shape.AnySpace)
