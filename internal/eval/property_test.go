@@ -45,9 +45,14 @@ func (g *generator) join() string {
 		"for $row in $rows where $row?2 %s $probe?1 return $row?1", "$rows[?2 %s $probe?1]?1", "count($rows[?2 %s $probe?1])",
 		"for $row in $rows where $row?1 > 1 and $probe?1 %s $row?2 return $row?1", "some $row in $rows satisfies $row?2 %s $probe?1",
 	), g.pick("=", "=", "<", "<=", ">", ">=", "eq", "lt", "ge"))
+	// The standard leaves open in which order the pairs of two lists are tried, and so whether one that fails is met.
+	probes := g.pick("1", "true()")
+	if len(kinds) > 1 {
+		probes = "1"
+	}
 	return fmt.Sprintf(`declare function local:search($rows, $probe) { %s };
 		let $rows := for $k at $i in (%s) return [$i, $k?1] for $probe in (%s ! [.], [%s[%s]]) return ("|", %s)`,
-		search, keys, g.values(kinds), g.values(kinds), g.pick("1", "true()"), g.pick(search, search, "local:search($rows, $probe)"))
+		search, keys, g.values(kinds), g.values(kinds), probes, g.pick(search, search, "local:search($rows, $probe)"))
 }
 
 // nodes is an expression for some elements, which may use the variables and, if it is "." there, the focus.

@@ -1,4 +1,5 @@
-// Package rewrite makes trees cheaper to evaluate locally. No rule changes an answer or adds an error.
+// Package rewrite makes trees cheaper to evaluate locally. No rule changes an answer, and none raises the
+// error of a branch that is not taken.
 package rewrite
 
 import (
