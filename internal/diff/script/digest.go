@@ -24,7 +24,7 @@ func DigestOf(document *xdm.Node) Digest {
 	return d.Sum()
 }
 
-const digestBlock = 32 << 10
+const digestBlock = 4 << 10
 
 // Digester is the xdm.Writer that computes a Digest from a document's events. The zero value is ready.
 // It keeps an attribute's value until the end of the start tag.
