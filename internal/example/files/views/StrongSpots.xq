@@ -1,5 +1,5 @@
 (: A view on a view, with a parameter. :)
-declare variable $least as xs:double external := 600;
+declare variable $least as xs:double external := 600e0;
 
 <StrongSpots>{
   for $patient in doc("PatientGel")/PatientGel/Patient,
