@@ -51,7 +51,7 @@ type Mediator struct {
 
 // Open reads the catalog and checks it. It reaches no source: one that is down fails only the queries that use it.
 func Open(config Config) (_ *Mediator, err error) {
-	m := &Mediator{config: config, limits: limits.Default()}
+	m := &Mediator{config: config, limits: limits.ForProcess()}
 	defer m.guard(&err)
 	for _, name := range slices.Sorted(maps.Keys(config.Limits)) {
 		if err := m.limits.Set(name, config.Limits[name]); err != nil {

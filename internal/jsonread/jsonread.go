@@ -32,6 +32,9 @@ func Content(text io.Reader, w xdm.Writer, options Options) error {
 	r.decoder = jsontext.NewDecoder(&r.input)
 	err := r.document()
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		if r.decoder.StackDepth() >= limits.JSONDepth {
+			return r.tooDeep()
+		}
 		return r.faultAt(syntax.ByteOffset, "ill-formed JSON: %w", syntax.Err)
 	}
 	if r.input.err != nil {
@@ -78,7 +81,7 @@ func (r *reader) element(name xdm.Name, token jsontext.Token) error {
 		return nil
 	}
 	if r.decoder.StackDepth() > r.Limits.DocumentDepth {
-		return &limits.Exceeded{Setting: "document-depth", What: r.Name + " is nested too deeply", Limit: r.Limits.DocumentDepth}
+		return r.tooDeep()
 	}
 	r.w.StartElement(name)
 	if err := r.content(token, xdm.Name{}); err != nil {
@@ -86,6 +89,13 @@ func (r *reader) element(name xdm.Name, token jsontext.Token) error {
 	}
 	r.w.EndElement()
 	return nil
+}
+
+func (r *reader) tooDeep() error {
+	if r.Limits.DocumentDepth > limits.JSONDepth {
+		return fmt.Errorf("%s is nested more than %d deep, which is the most for JSON", r.Name, limits.JSONDepth)
+	}
+	return &limits.Exceeded{Setting: "document-depth", What: r.Name + " is nested too deeply", Limit: r.Limits.DocumentDepth}
 }
 
 // content names the members of an array "item" if member is the zero Name.

@@ -85,3 +85,6 @@ const PictureWidth = 1 << 16
 
 // QueryTokens bounds the words and signs of a query, each of which costs the parser about half a kilobyte.
 const QueryTokens = 1_000_000
+
+// JSONDepth bounds the nesting of a JSON file. It is the bound of the library that reads one.
+const JSONDepth = 10_000
