@@ -82,6 +82,12 @@ func (a *app) execute(ctx context.Context, args []string) (err error) {
 			err = fmt.Errorf("internal fault, which is a bug in xylem: %v", fault)
 		}
 	}()
+	root := a.rootCommand()
+	root.SetArgs(args)
+	return root.ExecuteContext(ctx)
+}
+
+func (a *app) rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "xylem",
@@ -97,11 +103,28 @@ func (a *app) execute(ctx context.Context, args []string) (err error) {
 	root.SetVersionTemplate("xylem {{.Version}}\n")
 	root.SetFlagErrorFunc(flagError)
 	root.AddCommand(a.commands()...)
-	root.SetArgs(args)
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.report)
-	return root.ExecuteContext(ctx)
+	addStandardCommands(root)
+	return root
+}
+
+// addStandardCommands adds cobra's help and completion, which come without examples.
+func addStandardCommands(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, command := range root.Commands() {
+		switch command.Name() {
+		case "help":
+			command.Example = "  xylem help store add"
+		case "completion":
+			command.Example = "  source <(xylem completion bash)"
+			for _, shell := range command.Commands() {
+				shell.Example = "  xylem completion " + shell.Name() + " > xylem." + shell.Name()
+			}
+		}
+	}
 }
 
 func programVersion() string {

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"flag"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/cobra"
 )
 
 var update = flag.Bool("update", false, "rewrite the expected output in scripts")
@@ -19,7 +21,7 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"xylem": main})
 }
 
-// TestScripts runs testdata/script. Beside testscript's own commands, a script has:
+// TestScripts runs testdata/script. Beside testscript's own commands, a script has $TESTDATA and:
 //
 //	status N xylem ARGS...   run a program that must end with exit status N
 //	sqlite DATABASE SQL      run SQL, creating the database if need be
@@ -27,7 +29,12 @@ func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:           "testdata/script",
 		UpdateScripts: *update,
-		Cmds:          map[string]func(*testscript.TestScript, bool, []string){"status": wantStatus, "sqlite": runSQL},
+		Setup: func(env *testscript.Env) error {
+			testdata, err := filepath.Abs("testdata")
+			env.Setenv("TESTDATA", testdata)
+			return err
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": wantStatus, "sqlite": runSQL},
 	})
 }
 
@@ -53,7 +60,7 @@ func runSQL(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func TestEveryHelpHasAnExample(t *testing.T) {
-	for commands := (&app{}).commands(); len(commands) > 0; commands = commands[1:] {
+	for commands := []*cobra.Command{(&app{}).rootCommand()}; len(commands) > 0; commands = commands[1:] {
 		command := commands[0]
 		commands = append(commands, command.Commands()...)
 		if command.Short == "" || !strings.Contains(command.Example, "xylem ") {
