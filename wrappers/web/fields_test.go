@@ -30,6 +30,11 @@ func eachPath(element *shape.Element, above []*shape.Element, at string, visit f
 	}
 }
 
+func repeats(parent, child *shape.Element) bool {
+	_, most := parent.Content.Bounds(func(leaf *shape.Particle) bool { return leaf.Kind == shape.Child && leaf.Element.Name == child.Name })
+	return most > 1
+}
+
 // checkTable requires that each field exists, that no path that ends like one is missing, and that no element that
 // may repeat is held to be single.
 func checkTable(t *testing.T, language *search.Language, root *shape.Element, neverSent ...string) {
@@ -43,8 +48,7 @@ func checkTable(t *testing.T, language *search.Language, root *shape.Element, ne
 	}
 	single := map[string]bool{}
 	eachPath(language.Outline().Roots[0], nil, "", func(at string, parent, element *shape.Element) {
-		_, most := parent.Content.Occurs(element.Name)
-		single[at] = most == 1
+		single[at] = !repeats(parent, element)
 	})
 	eachPath(root, nil, "", func(at string, parent, element *shape.Element) {
 		if slices.ContainsFunc(neverSent, func(part string) bool { return strings.Contains(at, part) }) {
@@ -53,7 +57,7 @@ func checkTable(t *testing.T, language *search.Language, root *shape.Element, ne
 		if ends[element.Name.Local] && !listed[at] {
 			t.Errorf("%s is not in the table", at)
 		}
-		if _, most := parent.Content.Occurs(element.Name); most > 1 && single[at] {
+		if repeats(parent, element) && single[at] {
 			t.Errorf("%s may repeat", at)
 		}
 		delete(listed, at)
