@@ -182,6 +182,12 @@ func (s *source) blame(err error) error {
 	if err == nil || strings.Contains(err.Error(), "source "+s.name) || strings.Contains(err.Error(), `"`+s.name+`"`) {
 		return err
 	}
+	// The query's place is added to an *xdm.Error later, so that stays the outermost one.
+	if fault, ok := err.(*xdm.Error); ok { //nolint:errorlint // a wrapped one would lose the words around it
+		named := *fault
+		named.Message = fmt.Sprintf("source %q: %s", s.name, fault.Message)
+		return &named
+	}
 	return fmt.Errorf("source %q: %w", s.name, err)
 }
 

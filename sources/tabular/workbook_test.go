@@ -32,7 +32,7 @@ b _x005F_x0041_</t></si></sst>`,
 		"xl/a.xml": "<worksheet/>",
 		"xl/b.xml": "<worksheet><sheetData>" + rows + "</sheetData></worksheet>",
 	} {
-		part, err := archive.Create(name)
+		part, err := archive.CreateHeader(&zip.FileHeader{Name: name})
 		if err != nil {
 			t.Fatal(err)
 		}
