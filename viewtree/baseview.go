@@ -48,7 +48,7 @@ func describeRows(origin *flow.Origin, table *wrappers.Document) {
 			origin.Integers = append(origin.Integers, column.Element)
 		}
 		if table.IsIdentifiedBy(i) {
-			origin.Key = column.Element
+			origin.Key, origin.InKeyOrder = column.Element, table.InKeyOrder
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package viewtree
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -67,7 +68,7 @@ func (c *composer) planLoads() error {
 }
 
 func (c *composer) planLoad(l *load) error {
-	l.Reason = c.reasons[l.Name]
+	l.Reason = cmp.Or(c.reasons[l.Name], "the query reaches it in a way that composition does not follow")
 	if c.opts.NoPushdown {
 		l.Reason = "push-down is off"
 	}

@@ -75,7 +75,11 @@ func (c *composer) origins(sites []site) map[*ast.Call]*flow.Origin {
 	origins := map[*ast.Call]*flow.Origin{}
 	for _, s := range sites {
 		view := c.views[s.target.Key]
-		origin := &flow.Origin{Constructed: true, MayNest: func(test *xdm.NodeTest) bool { return fuse.MayNest(view, test) }}
+		origin := &flow.Origin{
+			Constructed: true,
+			MayNest:     func(test *xdm.NodeTest) bool { return fuse.MayNest(view, test) },
+			AreSiblings: func(test *xdm.NodeTest) bool { return fuse.OnlyBelowRoot(view, test) },
+		}
 		if s.target.View == nil {
 			describeRows(origin, s.target.Document)
 		}

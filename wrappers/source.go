@@ -54,6 +54,9 @@ type Document struct {
 	Columns []Column
 	// Key lists the columns of a table's primary key.
 	Key []int
+	// InKeyOrder promises that the key is one column, and that the rows ascend by it: as integers if that is its
+	// Type, and else as texts by code points.
+	InKeyOrder bool
 	// Selective says that the source can look records up, so each use of the document is worth its own request.
 	// A document that is not is streamed if the query passes over it once, and otherwise read once and kept.
 	Selective bool

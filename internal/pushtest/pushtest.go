@@ -53,7 +53,12 @@ func NewWorld(random *rand.Rand, queries int) World {
 // Open returns a mediator with the world's views over the source.
 func (w World) Open(t *testing.T, source string) *xylem.Mediator {
 	t.Helper()
-	config := xylem.Config{Sources: map[string]string{"db": source}, Views: map[string]string{}}
+	return w.open(t, map[string]string{"db": source})
+}
+
+func (w World) open(t *testing.T, sources map[string]string) *xylem.Mediator {
+	t.Helper()
+	config := xylem.Config{Sources: sources, Views: map[string]string{}}
 	dir := t.TempDir()
 	for i, text := range w.Views {
 		config.Views[ViewName(i)] = filepath.Join(dir, ViewName(i)+".xq")
@@ -102,6 +107,13 @@ func Answer(t *testing.T, mediator *xylem.Mediator, text string, options xylem.O
 // Check runs 60 queries in each of so many worlds, with push-down off and with each plan for nesting.
 // PUSHTEST_WORLDS in the environment sets another number of worlds.
 func Check(t *testing.T, worlds int, setup Setup) {
+	check(t, worlds, 20, func(t *testing.T, random *rand.Rand) map[string]string {
+		return map[string]string{"db": setup(t, random)}
+	})
+}
+
+// check is Check for any sources by their names. At least the given percentage of queries must fetch fewer rows.
+func check(t *testing.T, worlds, percentCheaper int, setup func(*testing.T, *rand.Rand) map[string]string) {
 	if asked, err := strconv.Atoi(os.Getenv("PUSHTEST_WORLDS")); err == nil {
 		worlds = asked
 	}
@@ -109,9 +121,9 @@ func Check(t *testing.T, worlds int, setup Setup) {
 	for seed := range worlds {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(uint64(seed), 0))
-			source := setup(t, random)
+			sources := setup(t, random)
 			world := NewWorld(random, 60)
-			mediator := world.Open(t, source)
+			mediator := world.open(t, sources)
 			for _, query := range world.Queries {
 				asked++
 				// Push-down may skip an error in work that proves unneeded, so only answers are compared.
@@ -127,7 +139,7 @@ func Check(t *testing.T, worlds int, setup Setup) {
 		})
 	}
 	t.Logf("%d queries, %d with an answer, %d of those with fewer rows fetched", asked, answered, cheaper)
-	if answered < asked/2 || cheaper < answered/5 {
+	if answered < asked/2 || cheaper < answered*percentCheaper/100 {
 		t.Error("too few queries had an answer, or gained from push-down, for the test to mean much")
 	}
 }

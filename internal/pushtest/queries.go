@@ -89,6 +89,7 @@ var templates = map[string][]string{
 	},
 	"condition": {
 		"«value» «op» «text»", "«value» «op» «text»", "«text» «op» «value»", "«value» = («text», «text»)", "«value» eq «text»",
+		"«value» lt «row»/«column»", "«value» ne «text»", "number(«own»/«count») ge «number»",
 		"«own»/«count» «op» «number»", "«own»/«count» «op» «number»", "number(«own»/«column») «op» «number»", "«own»/«count» = («number», «number»)",
 		"xs:integer(«own»/«count») «op» «number»", "«own»/«count» «op» number(«row»/«count»)",
 		"«value» «op» «row»/«column»", "contains(«value», «text»)", "starts-with(«value», «text»)", "ends-with(«value», «text»)",
@@ -112,6 +113,7 @@ var templates = map[string][]string{
 		"«row»", "«value»", "<r>{«value»}</r>", "<r x='{«value»}'>{«row»/«column»}{«row»/«column»/text()}</r>", "<r>{«own»/*}</r>", "<r>{«own»//a}</r>",
 		"<r>{«own»/sub}</r>", "<r>{count(«own»/sub/tuple)}</r>", "if («condition») then «own»/«column» else <none/>", "«own»/(c | a)", "«own»/a/../«column»",
 		"«own»/a/following-sibling::*[1]", "count(«own»/preceding-sibling::*)", "«own» is «row»", "«own»/*[«small»]", "name(«own»/..)", "«own»/node()",
+		"<r>{«own»//a[1], «own»//@k/string()}</r>",
 	},
 	"deep-item": {
 		"<r>{«value»}<s>{«loop»}</s></r>", "<r>{«loop»}<s/>{«loop»}</r>", "<r n='{count(«tuples»)}'>{«summary»}</r>", "<r>{exists(«tuples»)}</r>",
@@ -136,7 +138,13 @@ var templates = map[string][]string{
 		"subsequence(«tuples», «small», 2)", "(«tuples»)/«column»", "«rows»/«column»", "«rows»[«small»]/a", "«rows»[last()]", "count(«rows»/«column»)",
 		"let $all := «rows» return (count($all), $all[a = «text»]/id, $all[«small»])", "«rows»/string(«column»)", "exists(«tuples»)",
 		"for $n in («text», «text», «text») return <r>{«rows»[«column» = $n]/id}</r>", "for $n in 0 to 3 return <r>{«rows»[«count» = $n]/id}</r>",
-		"«rows»[a] except «rows»[b]", "«keyed»", "«keyed»",
+		"«rows»[a] except «rows»[b]", "«keyed»", "«keyed»", "(«tuples»)[position() le «small»]/«column»", "«rows»/(«column», «column»)",
+		"«rows»/«column»[. «op» «text»]/../id", "(if (current-date() instance of xs:date) then «rows» else <a/>)/«column»",
+		"for $n in («text», «text», «text») return count(«rows»[«column» = $n])", "for $n in («text», «text») return empty(«rows»[«column» eq $n])",
+		"for $n in («text», «text») for $r in «rows» return if ($n castable as xs:integer) then «rows»[a = $r/a][«count» = xs:integer($n)] else 0",
+		"for $r in «rows», $s allowing empty at $i in «rows»[«column» = $r/«column»] return <r i='{$i}'>{$r/id, $s/a}</r>",
+		"for tumbling window $w in «rows» start at $i when $i mod 2 = 1 return <w>{$w/«column»}</w>",
+		"map { 1: «rows» }?1/«column»", "«rows»/(typeswitch (a) case $a as element() return $a default return b)",
 	},
 }
 
@@ -147,6 +155,7 @@ func (g *generator) rows(outer []string) string {
 	}
 	name := g.pick(g.documents...)
 	path := fmt.Sprintf(g.pick(`doc("%s")/%[1]s/tuple`, `doc("%s")/*/tuple`, `doc("%s")/*/*`, `doc("%s")//tuple`), name)
+	path += g.maybe(4, func() string { return g.pick("[1]", "[position() < 4]", "[last()]") })
 	return path + g.maybe(15, func() string { return "[" + g.fill("«condition»", []string{"."}, 2) + "]" })
 }
 

@@ -18,8 +18,10 @@ type batch struct {
 	request *wrappers.Request
 	// keyed is the request with the key's column as an added last cell.
 	keyed wrappers.Request
-	field wrappers.Field
-	param int
+	// others are its conditions without that on the key.
+	others []wrappers.Condition
+	field  wrappers.Field
+	param  int
 
 	// announced are the keys of the lookups to come, each a string or a float64.
 	announced map[any]bool
@@ -30,9 +32,9 @@ type batch struct {
 	doubtful []int
 }
 
-// newBatch returns nil unless the request's only Param is the key of plain rows.
+// newBatch returns nil unless the request's only Param is the key of plain rows, or of their summary.
 func newBatch(s *session, request *wrappers.Request, w *writer) *batch {
-	if request.Exact || !w.hasParams {
+	if request.Exact && !isSummary(request) || !w.hasParams {
 		return nil
 	}
 	for i, cond := range request.Where {
@@ -47,11 +49,32 @@ func newBatch(s *session, request *wrappers.Request, w *writer) *batch {
 		if without.conditions(); without.hasParams {
 			return nil
 		}
-		b := &batch{session: s, request: request, keyed: *request, field: c.Left.(wrappers.Field), param: param.Index, announced: map[any]bool{}}
-		b.keyed.Select = append(slices.Clip(request.Select), wrappers.Field{Of: b.field.Of, Column: b.field.Column})
+		b := &batch{
+			session: s, request: request, keyed: *request, others: others.Where,
+			field: c.Left.(wrappers.Field), param: param.Index, announced: map[any]bool{},
+		}
+		key := wrappers.Field{Of: b.field.Of, Column: b.field.Column}
+		b.keyed.Select = append(slices.Clip(request.Select), key)
+		if request.Exact {
+			b.keyed.GroupBy, b.keyed.Limit = []wrappers.Term{key}, 0
+			// Grouping keeps NULL apart from "", which one lookup would then find both.
+			if _, err := s.newWriter(w.ctx, &b.keyed, nil).statement(); err != nil || b.field.Blank == wrappers.NullIsEmpty {
+				return nil
+			}
+		}
 		return b
 	}
 	return nil
+}
+
+// isSummary reports whether a request asks only for aggregates over all its rows, or whether there are any. Many such
+// lookups are one grouping by the key. A key without rows then gets no row, which the engine reads as no values.
+func isSummary(request *wrappers.Request) bool {
+	return request.AnyOrder && len(request.GroupBy)+len(request.OrderBy) == 0 &&
+		!slices.ContainsFunc(request.Select, func(term wrappers.Term) bool {
+			_, aggregates := term.(wrappers.Aggregate)
+			return !aggregates
+		})
 }
 
 // keys returns nil if a value is of a type that cannot be batched.
@@ -114,7 +137,11 @@ func (b *batch) fetch(ctx context.Context, args []xdm.Sequence, keys []any) erro
 		}
 	}
 	clear(b.announced)
-	rows, err := b.session.openWith(ctx, &b.keyed, args)
+	request := b.keyed
+	if len(args[b.param]) > mostValues {
+		request.Where = b.others
+	}
+	rows, err := b.session.openWith(ctx, &request, args)
 	if err != nil {
 		return err
 	}

@@ -75,7 +75,8 @@ func (w *writer) compareValues(field wrappers.Field, op string, values xdm.Seque
 }
 
 func isText(value xdm.Item) bool {
-	switch value.(type) {
+	atomic, _ := value.(xdm.Atomic)
+	switch xdm.Base(atomic).(type) {
 	case xdm.String, xdm.Untyped:
 		return true
 	}

@@ -22,6 +22,7 @@ func (w *writer) statement() (string, error) {
 		w.alias(b)
 	}
 	w.conditions()
+	w.refuseAllPairs()
 	if !w.request.Exact {
 		w.doubts = nil
 	}

@@ -137,6 +137,8 @@ func (sqliteDialect) substring(op, text, part string) string {
 	case "starts-with":
 		return "instr(" + text + ", " + part + ") = 1"
 	}
+	// substr and length would stop at a NUL character.
+	text, part = "hex("+text+")", "hex("+part+")"
 	return "substr(" + text + ", -length(" + part + "), length(" + part + ")) = " + part
 }
 

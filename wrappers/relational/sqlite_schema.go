@@ -73,7 +73,7 @@ func (c *sqliteConnection) describe(ctx context.Context, name string) (*table, e
 	return t.table, nil
 }
 
-// checkKey finds out whether a primary key of one column holds NULL, which SQLite alone allows.
+// checkKey finds out whether a primary key of one column holds NULL, or a blob among its texts: SQLite alone allows that.
 func (c *sqliteConnection) checkKey(ctx context.Context, t *sqliteTable) error {
 	if len(t.document.Key) != 1 || len(t.keyCollations) == 0 {
 		return nil
@@ -81,6 +81,11 @@ func (c *sqliteConnection) checkKey(ctx context.Context, t *sqliteTable) error {
 	key := &t.document.Columns[t.document.Key[0]]
 	nulls, err := queryAll(ctx, c, 1, "SELECT 1 FROM "+t.from+" AS t WHERE t."+c.quote(key.Name)+" COLLATE "+c.quote(t.keyCollations[0])+" IS NULL LIMIT 1")
 	key.Nullable = len(nulls) > 0
+	if err != nil || key.Type != xdm.TypeString || !isBinary(t.keyCollations[0]) || c.utf16 {
+		return err
+	}
+	blobs, err := queryAll(ctx, c, 1, "SELECT 1 FROM "+t.from+" AS t WHERE t."+c.quote(key.Name)+" COLLATE BINARY >= x'' LIMIT 1")
+	t.document.InKeyOrder = len(blobs) == 0
 	return err
 }
 
@@ -165,7 +170,7 @@ func (c *sqliteConnection) defineOrder(t *sqliteTable) {
 	switch {
 	case len(key) == 1 && len(t.keyCollations) == 0:
 		t.columns[key[0]] = columnInfo{indexed: true, native: &sqliteColumn{affinity: numericAffinity, enforced: true, integers: true}}
-		t.document.Columns[key[0]].Nullable = false
+		t.document.Columns[key[0]].Nullable, t.document.InKeyOrder = false, true
 		t.orderByNumber(c.quote(t.document.Columns[key[0]].Name))
 	case t.view || rowid == "" && !t.withoutRowid:
 		number := c.quote(t.unusedName("row"))

@@ -93,6 +93,7 @@ func (t *table) setKey(columns map[int]int) {
 	for place := range len(columns) {
 		t.document.Key = append(t.document.Key, columns[place+1])
 	}
+	t.document.InKeyOrder = len(columns) == 1 && t.document.Columns[columns[1]].Type == xdm.TypeInteger
 }
 
 func (t *table) keyNames(quote func(string) string) []string {

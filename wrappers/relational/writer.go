@@ -160,25 +160,3 @@ func (w *writer) hasRow(sql string) bool {
 	w.err = err
 	return found
 }
-
-// isIndexed reports whether indexes lead from the host variables to the rows of every table.
-func (w *writer) isIndexed() bool {
-	reached := map[*wrappers.Binding]bool{}
-	lookUp := func(target, by wrappers.Term) {
-		field, isField := target.(wrappers.Field)
-		other, byField := by.(wrappers.Field)
-		_, byParam := by.(wrappers.Param)
-		if isField && w.column(field).info().indexed && (byParam || byField && reached[other.Of]) {
-			reached[field.Of] = true
-		}
-	}
-	for range w.request.From {
-		for i, cond := range w.request.Where {
-			if c, ok := cond.(wrappers.Compare); ok && c.Op == "=" && w.verdicts[i].Grade != wrappers.Refused {
-				lookUp(c.Left, c.Right)
-				lookUp(c.Right, c.Left)
-			}
-		}
-	}
-	return len(reached) == len(w.request.From)
-}

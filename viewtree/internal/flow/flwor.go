@@ -139,4 +139,3 @@ func (p *pipeline) window(c *ast.Window) ast.Clause {
 	}
 	return &ast.Window{Sliding: c.Sliding, OnlyEnd: c.OnlyEnd, Var: c.Var, In: in, Start: edge(c.Start), End: edge(c.End)}
 }
-

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
 )
 
@@ -74,4 +75,42 @@ func (p *pipeline) identifiesTuples(start loop) bool {
 	return !slices.ContainsFunc(p.loops, func(l loop) bool {
 		return !l.sorts && (l.item == nil || !known[l.item] || !l.input.apart())
 	})
+}
+
+// byKey does to rows of one table what a path does to its nodes: it removes duplicates and, where that matters,
+// restores document order. It uses their key, so the table need not be built. It returns other nodes as they are.
+func byKey(rows ast.Expr, v value, matters concern) (ast.Expr, value) {
+	table := v.keyedTable()
+	if table == nil || v.disjoint() || matters == nothing || matters == number && v.distinct || matters == order && !table.InKeyOrder {
+		return rows, v
+	}
+	at, row := rows.Origin(), tree.NewVar("row")
+	blind := func(v *ast.Var) ast.Expr { return &ast.VarRef{At: at, Var: v, Blind: true} }
+	var key ast.Expr = &ast.Step{At: at, Input: blind(row), Test: &xdm.NodeTest{Kind: xdm.ElementKind, Name: xdm.Named(xdm.QName{Local: table.Key})}}
+	loop := tree.Each(row, rows, blind(row))
+	if !v.distinct {
+		grouped, copies := tree.NewVar("key"), tree.NewVar("copies")
+		loop.Clauses = append(loop.Clauses, &ast.GroupBy{Keys: []ast.GroupKey{{Var: grouped, Value: key}}, Carried: []ast.Let{{Var: copies, Value: blind(row)}}})
+		key, loop.Return = tree.Ref(at, grouped), tree.Call(at, "head", blind(copies))
+	}
+	if v.distinct = true; matters == order {
+		if slices.Contains(table.Integers, table.Key) {
+			key = &ast.Cast{At: at, Operand: key, Type: xdm.TypeInteger, Optional: true}
+		}
+		loop.Clauses = append(loop.Clauses, &ast.OrderBy{Keys: []ast.OrderKey{{Value: key}}})
+		v.ordered, v.flat = true, true
+	}
+	return loop, v
+}
+
+// keyedTable returns the table that all the nodes are rows of, if it has a Key.
+func (v value) keyedTable() *Origin {
+	if !v.virtual() {
+		return nil
+	}
+	table := v.refs[0].origin
+	if table.Key == "" || slices.ContainsFunc(v.refs, func(r ref) bool { return !r.isRow || r.origin != table }) {
+		return nil
+	}
+	return table
 }

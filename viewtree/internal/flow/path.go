@@ -12,11 +12,44 @@ import (
 const sortsNodes = "a path must sort its nodes into document order"
 
 func (t *tracer) step(e *ast.Step, matters concern) (ast.Expr, value) {
-	input, v := t.visitFor(matters, e.Input)
+	all, ok := e.Input.(*ast.Step)
+	if !ok || !isDoubleSlash(all) || e.Axis != ast.AttributeAxis && (e.Axis != ast.Child || e.Test.Kind != xdm.ElementKind) {
+		input, v := t.visitFor(matters, e.Input)
+		return t.stepFrom(input, v, e, matters)
+	}
+	// In //@a and //a[1], the nodes that the slashes pass are not needed for their own sake.
+	input, v := t.visitFor(matters, all.Input)
+	switch {
+	case e.Axis == ast.AttributeAxis:
+		input, v = t.stepFrom(input, v, &ast.Step{At: all.At, Axis: all.Axis, Test: &xdm.NodeTest{Kind: xdm.ElementKind}}, matters)
+	case v.virtual() && !slices.ContainsFunc(v.refs, func(r ref) bool { return !r.origin.AreSiblings(e.Test) }):
+		// Under one parent, //a[1] is (//a)[1].
+		e = &ast.Step{At: e.At, Input: all.Input, Axis: ast.Descendant, Test: e.Test, Predicates: e.Predicates}
+	case v.copied():
+		input, v = t.stepFrom(input, v, all, matters)
+	default:
+		input = &ast.Step{At: all.At, Input: input, Axis: all.Axis, Test: all.Test}
+		v = v.shuffled().mapRefs(func(r ref) ref { r.deeper = true; return r })
+	}
+	return t.stepFrom(input, v, e, matters)
+}
+
+func isDoubleSlash(e *ast.Step) bool {
+	return e.Axis == ast.DescendantOrSelf && e.Test.Kind == xdm.AnyKind && len(e.Predicates) == 0
+}
+
+// stepFrom takes the step e from input, which is already visited and has the value v.
+func (t *tracer) stepFrom(input ast.Expr, v value, e *ast.Step, matters concern) (ast.Expr, value) {
 	if v.same && v.virtual() {
 		input, v = tree.Call(e.At, "head", input), v.one()
 	}
-	if v.virtual() && tree.IsDownward(e.Axis) && (v.disjoint() || matters == nothing || matters == number && v.distinct) {
+	if tree.IsDownward(e.Axis) {
+		input, v = byKey(input, v, matters)
+	}
+	// Attributes follow their element at once, so they are in order even where the elements nest.
+	inOrder := v.disjoint() || v.ordered && e.Axis == ast.AttributeAxis
+	if v.virtual() && tree.IsDownward(e.Axis) && (inOrder || matters == nothing || matters == number && v.distinct) {
+		v.flat = v.flat || inOrder
 		return t.each(input, v, stepName(e.Input), func(item *ast.Var) (ast.Expr, value) {
 			from, one := t.variable(tree.Ref(e.At, item))
 			var result ast.Expr = &ast.Step{At: e.At, Input: from, Axis: e.Axis, Test: e.Test}
@@ -28,7 +61,7 @@ func (t *tracer) step(e *ast.Step, matters concern) (ast.Expr, value) {
 		})
 	}
 	reached := follow(v, e)
-	if matters != nothing && !v.single && (!v.disjoint() || !tree.IsDownward(e.Axis)) {
+	if matters != nothing && !v.single && (!v.disjoint() || !tree.IsDownward(e.Axis) || v.copied()) {
 		reached.compare(sortsNodes)
 	}
 	reached.ordered = matters != nothing || v.disjoint()
@@ -61,7 +94,7 @@ func follow(v value, e *ast.Step) value {
 	if v.single && len(v.refs) == 1 {
 		from := v.refs[0]
 		reached.single = e.Axis == ast.Self || e.Axis == ast.Parent ||
-			e.Axis == ast.Child && e.Test.Kind == xdm.ElementKind && len(from.trail) == 1 && !from.origin.Constructed
+			e.Axis == ast.Child && e.Test.Kind == xdm.ElementKind && len(from.trail) == 1 && !from.deeper && !from.origin.Constructed
 	}
 	return either(reached, noItems)
 }
@@ -115,7 +148,7 @@ func (r ref) needsBelow(e *ast.Step) *projection.Needs {
 		r.needs().Whole = true
 		return &projection.Needs{}
 	}
-	return r.needs().Add(projection.Step{Descendant: e.Axis != ast.Child, Name: e.Test.Name})
+	return r.needs().Add(projection.Step{Descendant: e.Axis != ast.Child || r.deeper, Name: e.Test.Name})
 }
 
 // each returns "for $name in input return body($name)".
@@ -166,30 +199,37 @@ func (t *tracer) mapFocus(v value, right ast.Expr) (ast.Expr, value) {
 
 func (t *tracer) path(e *ast.Path) (ast.Expr, value) {
 	left, v := t.visit(e.Left)
-	var mapped ast.Expr
-	var result value
-	if v.virtual() && v.ordered && !tree.HidesFocus(e.Right) {
-		mapped, result = t.each(left, v, stepName(e.Left), func(item *ast.Var) (ast.Expr, value) {
-			return t.visit(tree.BindFocus(e.Right, item))
-		})
-		_, constructs := e.Right.(*ast.Element)
-		if constructs || !result.foreign && (len(result.refs) == 0 || result.ordered) {
-			return mapped, result
+	left, v = byKey(left, v, order)
+	if !v.virtual() || !v.ordered || tree.HidesFocus(e.Right) {
+		right, result := t.mapFocus(v, e.Right)
+		if !result.single {
+			result.compare(sortsNodes)
 		}
-		// A path from one throw-away node sorts the result, or rejects a mix of nodes and values, as the original does.
-		throwAway := &ast.Document{At: e.At, Content: tree.Empty(e.At)}
-		sorted := tree.NewVar("unsorted")
-		mapped = &ast.FLWOR{
-			At: e.At, Clauses: []ast.Clause{&ast.Let{Var: sorted, Value: mapped}},
-			Return: &ast.Path{At: e.At, Left: throwAway, Right: tree.Ref(e.At, sorted)},
+		return &ast.Path{At: e.At, Left: left, Right: right}, result
+	}
+	mapped, result := t.each(left, v, stepName(e.Left), func(item *ast.Var) (ast.Expr, value) {
+		right, reached := t.visit(tree.BindFocus(e.Right, item))
+		if v.disjoint() && reached.virtual() && !reached.ordered && reached.anchoredAt(item) {
+			// As in tuple/(b, a): what lies below one item is sorted by itself.
+			right, reached = inDocumentOrder(right, reached)
+			reached.ordered = true
 		}
-	} else {
-		var right ast.Expr
-		right, result = t.mapFocus(v, e.Right)
-		mapped = &ast.Path{At: e.At, Left: left, Right: right}
+		return right, reached
+	})
+	if _, constructs := e.Right.(*ast.Element); constructs || !result.foreign && (len(result.refs) == 0 || result.ordered) {
+		return mapped, result
 	}
-	if !result.single {
-		result.compare(sortsNodes)
+	return inDocumentOrder(mapped, result)
+}
+
+// inDocumentOrder adds a path from one throw-away node, which sorts nodes and rejects a mix of nodes and values.
+func inDocumentOrder(e ast.Expr, v value) (ast.Expr, value) {
+	if !v.single {
+		v.compare(sortsNodes)
 	}
-	return mapped, result
+	at, unsorted := e.Origin(), tree.NewVar("unsorted")
+	return &ast.FLWOR{
+		At: at, Clauses: []ast.Clause{&ast.Let{Var: unsorted, Value: e}},
+		Return: &ast.Path{At: at, Left: &ast.Document{At: at, Content: tree.Empty(at)}, Right: tree.Ref(at, unsorted)},
+	}, v
 }

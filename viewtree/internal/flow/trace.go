@@ -27,9 +27,13 @@ type Origin struct {
 	Around []string
 	// MayNest reports whether an element that passes the test may hold another.
 	MayNest func(*xdm.NodeTest) bool
+	// AreSiblings reports whether all the elements of a view that pass the test have one parent.
+	AreSiblings func(*xdm.NodeTest) bool
 	// Row names the row elements of a table, if no other element has that name; Key names the column whose text
 	// identifies a row, if one does.
 	Row, Key string
+	// InKeyOrder is set if the rows are sorted by Key: as numbers if it is among Integers, and else by code points.
+	InKeyOrder bool
 	// Integers names the columns of integers, whose sum is the same in any order.
 	Integers []string
 

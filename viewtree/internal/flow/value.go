@@ -34,6 +34,8 @@ type ref struct {
 	anchors []anchor
 	// isRow is set at the tuple elements of a table.
 	isRow bool
+	// deeper is set if the nodes may lie anywhere at or below the end of the trail.
+	deeper bool
 }
 
 // anchor is a single node that a ref lies at or below. What stays below an anchor sees identity and order as in the
@@ -48,7 +50,7 @@ type anchor struct {
 func (r ref) needs() *projection.Needs { return r.trail[len(r.trail)-1] }
 
 func (r ref) down(needs *projection.Needs) ref {
-	r.trail, r.isRow = append(slices.Clip(r.trail), needs), false
+	r.trail, r.isRow, r.deeper = append(slices.Clip(r.trail), needs), false, false
 	return r
 }
 
@@ -92,6 +94,11 @@ func (v value) mapRefs(change func(ref) ref) value {
 // virtual reports whether all the nodes are parts of views, which paths can be resolved on.
 func (v value) virtual() bool {
 	return len(v.refs) > 0 && !v.foreign && !slices.ContainsFunc(v.refs, func(r ref) bool { return !r.origin.Constructed })
+}
+
+// copied reports whether some of the nodes may be copies of parts of views, which lie in no common order.
+func (v value) copied() bool {
+	return slices.ContainsFunc(v.refs, func(r ref) bool { return r.origin.Constructed })
 }
 
 func (v value) disjoint() bool { return v.single || v.ordered && v.flat }
@@ -173,7 +180,7 @@ func (v value) escape(reason string) value {
 // climb follows the nodes to the ancestor whose trail has the given length, all of which may then be used.
 func (r ref) climb(depth int, reason string) ref {
 	depth = max(depth, 1)
-	r.trail, r.isRow = r.trail[:depth], false
+	r.trail, r.isRow, r.deeper = r.trail[:depth], false, true
 	r.needs().Whole = true
 	r = r.keepAnchors(func(a anchor) bool { return a.depth <= depth })
 	if len(r.anchors) == 0 {

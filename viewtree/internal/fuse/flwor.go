@@ -18,18 +18,18 @@ func (f *fuser) pipeline(done *ast.FLWOR, rest []ast.Clause, result ast.Expr) as
 		case *ast.Where:
 			addWhere(done, f.condition(f.expr(c.Cond)))
 		case *ast.GroupBy:
-			done.Clauses = append(done.Clauses, f.groupBy(done, c))
+			f.adopt(done, []ast.Clause{f.groupBy(done, c)})
 		case *ast.OrderBy:
 			done.Clauses = append(done.Clauses, ast.Mapper{Expr: f.value}.Clause(c))
 		default:
-			done.Clauses = append(done.Clauses, ast.Mapper{Expr: f.expr}.Clause(c))
+			f.adopt(done, []ast.Clause{ast.Mapper{Expr: f.expr}.Clause(c)})
 		}
 	}
 	return f.asPath(finish(done, f.expr(result)))
 }
 
 func addWhere(e *ast.FLWOR, cond ast.Expr) {
-	for _, conjunct := range tree.Conjuncts(cond) {
+	for _, conjunct := range tree.Conjuncts(bare(cond)) {
 		if holds, known := truth(conjunct); !known || !holds {
 			e.Clauses = append(e.Clauses, &ast.Where{Cond: conjunct})
 		}

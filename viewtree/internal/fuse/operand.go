@@ -58,14 +58,23 @@ func logical(at ast.At, op ast.Op, left, right ast.Expr) ast.Expr {
 	if holds, known := truth(right); known && holds != decisive {
 		return left
 	}
-	return &ast.Binary{At: at, Op: op, Left: left, Right: right}
+	return &ast.Binary{At: at, Op: op, Left: bare(left), Right: bare(right)}
 }
 
 func not(at ast.At, cond ast.Expr) ast.Expr {
 	if holds, known := truth(cond); known {
 		return boolean(at, !holds)
 	}
-	return tree.Call(at, "not", cond)
+	return tree.Call(at, "not", bare(cond))
+}
+
+// bare takes boolean() off a result of condition, for a place that takes the effective boolean value itself.
+// Sources and local joins then see a comparison with "eq" as they see one with "=".
+func bare(cond ast.Expr) ast.Expr {
+	if name, args := tree.Called(cond); name == "boolean" {
+		return args[0]
+	}
+	return cond
 }
 
 // condition returns the effective boolean value of e, as one boolean.
@@ -132,7 +141,7 @@ func (f *fuser) existsTuple(e *ast.FLWOR) ast.Expr {
 		if !ok {
 			return tree.Call(e.At, "exists", rest)
 		}
-		all = logical(e.At, "and", all, where.Cond)
+		all = logical(e.At, "and", all, f.condition(where.Cond))
 	}
 	return all
 }

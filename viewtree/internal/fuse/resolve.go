@@ -237,9 +237,10 @@ func inherit(parent, child ast.Expr) ast.Expr {
 	}
 	copied, own := *heir, ownBindings(heir)
 	for _, binding := range inherited {
-		shadowed := binding.Prefix == heir.Name.Prefix ||
-			slices.ContainsFunc(own, func(b xdm.Binding) bool { return b.Prefix == binding.Prefix })
-		if !shadowed {
+		shadowed := binding.Prefix == heir.Name.Prefix && binding.URI != heir.Name.Space ||
+			slices.ContainsFunc(own, func(b xdm.Binding) bool { return b.Prefix == binding.Prefix && b.URI != binding.URI })
+		// One that the heir needs anyway is declared too, so that it passes on to nested constructors.
+		if !shadowed && !slices.Contains(copied.Namespaces, binding) {
 			copied.Namespaces = append(slices.Clip(copied.Namespaces), binding)
 			own = append(own, binding)
 		}
@@ -274,14 +275,24 @@ func reform(cell *ast.Cell, form ast.CellForm) *ast.Cell {
 func MayNest(view ast.Expr, test *xdm.NodeTest) bool {
 	f := &fuser{bindings: tree.Bindings{}}
 	step := &ast.Step{At: view.Origin(), Axis: ast.Descendant, Test: test}
-	matches := f.resolve(view, step)
-	if matches == nil {
-		return true
-	}
-	nests := false
-	mapResults(matches, func(match ast.Expr) ast.Expr {
-		nests = nests || !tree.IsEmpty(f.resolve(match, step))
-		return match
+	return f.mayReach(f.resolve(view, step), step)
+}
+
+// OnlyBelowRoot reports whether, in the document that view constructs, only children of the root pass the test.
+func OnlyBelowRoot(view ast.Expr, test *xdm.NodeTest) bool {
+	f := &fuser{bindings: tree.Bindings{}}
+	children := &ast.Step{At: view.Origin(), Test: &xdm.NodeTest{Kind: xdm.ElementKind}}
+	root, ok := f.resolve(view, children).(*ast.Element)
+	return ok && f.passes(root, test) == never &&
+		!f.mayReach(f.resolve(root, children), &ast.Step{At: view.Origin(), Axis: ast.Descendant, Test: test})
+}
+
+// mayReach reports whether the step may lead anywhere from the nodes, which are nil if unknown.
+func (f *fuser) mayReach(nodes ast.Expr, step *ast.Step) bool {
+	reaches := nodes == nil
+	mapResults(nodes, func(node ast.Expr) ast.Expr {
+		reaches = reaches || !tree.IsEmpty(f.resolve(node, step))
+		return node
 	})
-	return nests
+	return reaches
 }

@@ -179,6 +179,9 @@ func (t *rowConditions) compareLeft(c comparison) (wrappers.Condition, bool) {
 		return nil, false
 	}
 	left.Numeric = numeric
+	if param, ok := right.(wrappers.Param); ok && (t.args.lifted || t.args.guarded && !param.Text) {
+		right = t.args.deferFailure(param)
+	}
 	return wrappers.Compare{Left: left, Op: c.op, Right: right}, true
 }
 

@@ -33,7 +33,8 @@ func (p *planner) nest(l *pipeline, loops []*ast.For) *statement {
 	if hosted == nil {
 		return nil
 	}
-	if hosted.graded.Indexed || hosted.graded.Announce != nil && !l.scope.inFunction {
+	if hosted.graded.Indexed || hosted.graded.Announce != nil && !l.scope.unforeseen {
+		hosted.scans = !hosted.graded.Indexed
 		hosted.note("host variables: runs for the values of each outer round")
 		return hosted
 	}

@@ -2,6 +2,7 @@ package pushdown
 
 import (
 	"math"
+	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/cast"
@@ -137,7 +138,9 @@ func literal(e ast.Expr) (xdm.Atomic, class) {
 		return l.Value, text
 	case xdm.TypeInteger, xdm.TypeDecimal, xdm.TypeDouble:
 		// Beyond 2^53 a double no longer tells integers apart.
-		if n := xdm.Float64(l.Value); math.Abs(n) < 1<<53 {
+		n := xdm.Float64(l.Value)
+		losesFraction := n == math.Trunc(n) && l.Value.Type() == xdm.TypeDecimal && strings.Contains(l.Value.String(), ".")
+		if math.Abs(n) < 1<<53 && !losesFraction {
 			return xdm.Double(n), number
 		}
 	}
@@ -150,6 +153,34 @@ type arguments struct {
 	bindings tree.Bindings
 	// usable reports whether an expression can be evaluated at that point.
 	usable func(ast.Expr) bool
+	// lifted is set if that point lies outside the FLWOR; guarded, if other conditions come before the present one.
+	lifted, guarded bool
+}
+
+// deferFailure makes an argument that fails give a value that no source compares. The condition is then left to the
+// engine, which raises the error only if the query comes to it.
+func (a *arguments) deferFailure(param wrappers.Param) wrappers.Param {
+	value := a.exprs[param.Index]
+	if !a.mayFail(value) {
+		return param
+	}
+	at := value.Origin()
+	a.exprs[param.Index] = &ast.Try{At: at, Body: value, Catches: []ast.Catch{{Codes: []xdm.NameTest{{}}, Return: tree.Call(at, "false")}}}
+	return wrappers.Param{Index: param.Index}
+}
+
+func (a *arguments) mayFail(e ast.Expr) bool {
+	return tree.Contains(e, func(node ast.Expr) bool {
+		switch node := node.(type) {
+		case *ast.VarRef:
+			let, ok := a.bindings[node.Var].(*ast.Let)
+			return ok && a.mayFail(let.Value)
+		case *ast.Literal, *ast.Cell, *ast.ContextItem, *ast.Step, *ast.Sequence, *ast.FLWOR, *ast.Fetch:
+			return false
+		}
+		name, _ := tree.Called(node)
+		return name != "data" && name != "string" && name != "exists"
+	})
 }
 
 // right returns the term for the right operand of c, whose left one is of the given class. It returns nil if it is

@@ -47,7 +47,7 @@ type Options struct{ Decorrelate, HostVariables bool }
 func Push(ctx context.Context, body ast.Expr, into *plan.Plan, opts Options) (ast.Expr, error) {
 	p := &planner{ctx: ctx, plan: into, opts: opts, bindings: tree.Bindings{}, rows: map[*ast.Var]row{}, unbatched: map[*plan.Access]bool{}}
 	body = tree.RewriteProgram(body, func(part ast.Expr, repeated bool) ast.Expr {
-		return p.expr(part, scope{inLoop: repeated, inFunction: repeated})
+		return p.expr(part, scope{inLoop: repeated, inFunction: repeated, unforeseen: repeated})
 	})
 	body = tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return p.selectCells(part) })
 	for _, s := range p.statements {
@@ -84,11 +84,13 @@ type scope struct {
 	varying tree.Vars
 	// inFunction is set if the nearest loop is no FLWOR, so that its rounds cannot be foreseen.
 	inFunction bool
+	// unforeseen is set if no Lookahead could announce the arguments of a statement here.
+	unforeseen bool
 }
 
 func (s scope) bind(clause ast.Clause) scope {
 	if !tree.HasOneTuple([]ast.Clause{clause}) {
-		s.inLoop, s.inFunction = true, false
+		s.inLoop, s.inFunction, s.unforeseen = true, false, false
 	}
 	if s.inLoop {
 		varying := tree.Bound(clause)
@@ -118,9 +120,12 @@ func (p *planner) expr(e ast.Expr, s scope) ast.Expr {
 		}
 	}
 	repeated := s
-	repeated.inLoop, repeated.inFunction = true, true
-	if q, ok := e.(*ast.Quantified); ok {
-		return &ast.Quantified{At: q.At, Every: q.Every, Var: q.Var, In: p.expr(q.In, s), Satisfies: p.expr(q.Satisfies, repeated)}
+	repeated.inLoop, repeated.inFunction, repeated.unforeseen = true, true, true
+	switch e := e.(type) {
+	case *ast.Quantified:
+		return &ast.Quantified{At: e.At, Every: e.Every, Var: e.Var, In: p.expr(e.In, s), Satisfies: p.expr(e.Satisfies, repeated)}
+	case *ast.Switch, *ast.Typeswitch, *ast.Try:
+		s.unforeseen = true
 	}
 	return ast.Mapper{
 		Expr:    func(child ast.Expr) ast.Expr { return p.expr(child, s) },
@@ -175,7 +180,9 @@ func (p *planner) flwor(e *ast.FLWOR, s scope, summary string) (ast.Expr, string
 		case scan != nil:
 			p.records(l, scan)
 		default:
-			clause := ast.Mapper{Expr: func(e ast.Expr) ast.Expr { return p.expr(e, l.scope) }}.Clause(l.rest[0])
+			within := l.scope
+			within.unforeseen = within.unforeseen || !tree.PerTuple(l.rest[0])
+			clause := ast.Mapper{Expr: func(e ast.Expr) ast.Expr { return p.expr(e, within) }}.Clause(l.rest[0])
 			if _, regroups := clause.(*ast.GroupBy); regroups {
 				l.scope.outer = s.outer
 			}

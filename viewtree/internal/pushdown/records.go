@@ -2,9 +2,11 @@ package pushdown
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/plan"
+	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
@@ -26,6 +28,9 @@ func (p *planner) records(l *pipeline, scan *Scan) {
 		request.Where, offered = t.ofPipeline(l)
 	}
 	access.Statement = p.require(scan, request, at)
+	if parts := neededPaths(scan.Needs, nil); len(parts) > 0 && !scan.Document.Selective {
+		access.Notes = append(access.Notes, "builds only: "+strings.Join(parts, ", "))
+	}
 	for i, e := range offered {
 		check := plan.Check{Condition: ast.Inline(e), Verdict: wrappers.Verdict{Reason: "it is no test of a path that sources are offered"}}
 		if i < len(access.Statement.Verdicts) {
@@ -35,6 +40,22 @@ func (p *planner) records(l *pipeline, scan *Scan) {
 		access.Checks = append(access.Checks, check)
 	}
 	l.advance(&ast.For{Var: each.Var, In: &ast.Fetch{At: at, From: access, Args: p.planAll(args.exprs, l.scope)}})
+}
+
+// neededPaths describes the ends of the paths in needs, which lies at the given path. It returns none for a whole document.
+func neededPaths(needs *projection.Needs, at projection.Path) (paths []string) {
+	switch {
+	case needs == nil || len(at) == 0 && needs.Whole:
+		return nil
+	case needs.Whole:
+		return []string{at.String()}
+	case len(needs.Edges) == 0 && len(at) > 0:
+		return []string{"the tags of " + at.String()}
+	}
+	for _, edge := range needs.Edges {
+		paths = append(paths, neededPaths(edge.To, append(slices.Clip(at), edge.Step))...)
+	}
+	return paths
 }
 
 // ofPipeline returns the conditions that the clauses after a scan put on its records, and the expressions that they

@@ -35,6 +35,8 @@ type statement struct {
 	scope scope
 	// sealed is set once the rows are limited or grouped, after which nothing can be decorrelated from them.
 	sealed bool
+	// scans is set if each round of the loops around it would scan a table, were its lookups not batched.
+	scans bool
 }
 
 // offer is a where clause, and its place in Request.Where if it has one.
@@ -101,7 +103,7 @@ func joinable(clauses []ast.Clause, first *Scan) []*ast.For {
 func (p *planner) draft(l *pipeline, loops []*ast.For, parent *statement, varying bool) *statement {
 	s := &statement{
 		scan: scanOf(loops[0]), at: loops[0].In.Origin(), loops: loops, parent: parent, access: &plan.Access{},
-		conditions: &rowConditions{rows: map[*ast.Var]*wrappers.Binding{}, args: &arguments{bindings: p.bindings}},
+		conditions: &rowConditions{rows: map[*ast.Var]*wrappers.Binding{}, args: &arguments{bindings: p.bindings, lifted: parent != nil}},
 	}
 	s.conditions.session = s.scan.Session
 	if parent == nil {
@@ -121,6 +123,7 @@ func (p *planner) draft(l *pipeline, loops []*ast.For, parent *statement, varyin
 	for _, clause := range l.filterable() {
 		if where, ok := clause.(*ast.Where); ok && tree.Uses(where.Cond, own) {
 			s.offer(where)
+			s.conditions.args.guarded = true
 		}
 	}
 	if s.graded, _ = p.translate(s.scan, &s.request, s.at); s.graded == nil {
@@ -173,12 +176,16 @@ func (s *statement) offer(where *ast.Where) {
 }
 
 func (s *statement) whyLocal(cond ast.Expr) string {
+	var missing []string
 	for v := range tree.Free(cond) {
 		if s.conditions.rows[v] == nil && (s.inside[v] || s.scope.varying[v]) {
-			return "it depends on values from outside this statement"
+			missing = append(missing, "$"+v.Name.String())
 		}
 	}
-	return "it uses an operation that sources are not offered"
+	if missing != nil {
+		return "it needs " + slices.Min(missing) + ", which this statement does not have"
+	}
+	return "sources are offered only comparisons of columns, contains, starts-with, ends-with and existence tests"
 }
 
 // grade reads the verdicts of the latest translation.
@@ -228,6 +235,9 @@ func (s *statement) dropExact(l *pipeline) {
 // extend makes request the statement's own if the source accepts it, and else notes why what stays local.
 func (p *planner) extend(l *pipeline, s *statement, request wrappers.Request, what string) bool {
 	graded, reason := p.translate(s.scan, &request, s.at)
+	if graded != nil && s.scans && graded.Announce == nil {
+		graded, reason = nil, "the table has no index for the lookup, so it would be scanned in each outer round"
+	}
 	if graded == nil {
 		s.note("local: " + what + " -- " + reason)
 		return false

@@ -43,9 +43,13 @@ func Builtin(e ast.Expr) *fn.Builtin {
 }
 
 // ReplaceFocus puts with(at) in the place of each "." that stands for e's context item.
+// The parts that have none are not copied, so a doc() call in them is still known by its address.
 func ReplaceFocus(e ast.Expr, with func(ast.At) ast.Expr) ast.Expr {
 	if dot, ok := e.(*ast.ContextItem); ok {
 		return with(dot.At)
+	}
+	if !UsesFocus(e) {
+		return e
 	}
 	return ast.Mapper{
 		Expr:    func(child ast.Expr) ast.Expr { return ReplaceFocus(child, with) },

@@ -31,15 +31,31 @@ func (k Kinds) Within(allowed Kinds) bool { return k&^allowed == 0 }
 // Bindings remembers the clauses that bind variables, so that more is known about their uses. It may be nil.
 type Bindings map[*ast.Var]ast.Clause
 
-// Note records the for and let clauses among these.
+// Note records how the clauses bind their variables, each as a for or a let that gives the same kind and number of items.
 func (b Bindings) Note(clauses ...ast.Clause) {
 	for _, clause := range clauses {
 		switch c := clause.(type) {
 		case *ast.For:
 			b[c.Var] = c
+			b.noteCounter(c.Position)
 		case *ast.Let:
 			b[c.Var] = c
+		case *ast.Count:
+			b.noteCounter(c.Var)
+		case *ast.GroupBy:
+			for _, key := range c.Keys {
+				b[key.Var] = &ast.Let{Var: key.Var, Value: Call(key.Value.Origin(), "data", key.Value)}
+			}
+			for _, carried := range c.Carried {
+				b[carried.Var] = &ast.For{Var: carried.Var, In: carried.Value, AllowingEmpty: true}
+			}
 		}
+	}
+}
+
+func (b Bindings) noteCounter(v *ast.Var) {
+	if v != nil {
+		b[v] = &ast.Let{Var: v, Value: &ast.Literal{Value: xdm.Integer(1)}}
 	}
 }
 
@@ -60,18 +76,13 @@ func (b Bindings) Kinds(e ast.Expr) Kinds {
 	case *ast.Literal:
 		return KindsOf(e.Value.Type())
 	case *ast.VarRef:
-		if source := b.Source(e.Var); source != nil {
-			return b.Kinds(source) & sequenceKinds(e.Var.Type)
-		}
-		return sequenceKinds(e.Var.Type)
-	case *ast.Sequence:
+		return b.variableKinds(e.Var)
+	case *ast.Sequence, *ast.If, *ast.Switch, *ast.Typeswitch, *ast.Try:
 		var kinds Kinds
-		for _, item := range e.Items {
-			kinds |= b.Kinds(item)
+		for _, branch := range branches(e) {
+			kinds |= b.Kinds(branch)
 		}
 		return kinds
-	case *ast.If:
-		return b.Kinds(e.Then) | b.Kinds(e.Else)
 	case *ast.FLWOR:
 		if b != nil {
 			b.Note(e.Clauses...)
@@ -89,6 +100,37 @@ func (b Bindings) Kinds(e ast.Expr) Kinds {
 		return b.callKinds(e)
 	}
 	return ownKinds(e)
+}
+
+func (b Bindings) variableKinds(v *ast.Var) Kinds {
+	declared, source := sequenceKinds(v.Type), b.Source(v)
+	// The value of a declared atomic type may be of a subtype, which is of another kind.
+	if source == nil || Atomizes(v.Type) && declared != Atomics {
+		return declared
+	}
+	return b.Kinds(source) & declared
+}
+
+// branches lists the operands whose items become those of a list or a choice.
+func branches(e ast.Expr) (list []ast.Expr) {
+	switch e := e.(type) {
+	case *ast.Sequence:
+		return e.Items
+	case *ast.If:
+		return []ast.Expr{e.Then, e.Else}
+	case *ast.Switch:
+		for _, c := range e.Cases {
+			list = append(list, c.Return)
+		}
+		return append(list, e.Default)
+	case *ast.Typeswitch:
+		for _, c := range e.Cases {
+			list = append(list, c.Return)
+		}
+	case *ast.Try:
+		ast.EachChild(e, func(child ast.Expr) { list = append(list, child) })
+	}
+	return list
 }
 
 // ownKinds serves the expressions whose kinds do not depend on their operands.
