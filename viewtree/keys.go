@@ -9,7 +9,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/viewtree/internal/pushdown"
-	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
 )
 
 // Keys returns the keys that the primary keys of tables give to the records of a query's result, in the form that
@@ -99,7 +98,7 @@ func (f *keyFinder) after(clause ast.Clause, l loop) loop {
 	case *ast.Let:
 		f.lets[clause.Var] = clause.Value
 	case *ast.Where:
-		for _, conjunct := range tree.Conjuncts(clause.Cond) {
+		for _, conjunct := range ast.Conjuncts(clause.Cond) {
 			if equal, ok := conjunct.(*ast.Binary); ok && (equal.Op == "=" || equal.Op == "eq") {
 				left, isLeft := f.fieldOf(equal.Left)
 				if right, isRight := f.fieldOf(equal.Right); isLeft && isRight {
@@ -144,7 +143,7 @@ func (f *keyFinder) fieldOf(e ast.Expr) (field, bool) {
 			return f.fieldOf(e.Operand)
 		}
 	case *ast.Call:
-		if name, args := tree.Called(e); (name == "string" || name == "data") && len(args) == 1 {
+		if name, args := ast.Called(e); (name == "string" || name == "data") && len(args) == 1 {
 			return f.fieldOf(args[0])
 		}
 	case *ast.Element:

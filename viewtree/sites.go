@@ -40,7 +40,7 @@ func (c *composer) resolve(ref reference) (*Target, error) {
 
 // referenceOf returns the name that e gives to doc() or collection(), if that is constant.
 func referenceOf(e ast.Expr) (reference, bool) {
-	function, args := tree.Called(e)
+	function, args := ast.Called(e)
 	if function != "doc" && function != "collection" || len(args) != 1 {
 		return reference{}, false
 	}
@@ -53,7 +53,7 @@ func referenceOf(e ast.Expr) (reference, bool) {
 
 // mayLoad reports whether e can make the run read a document.
 func mayLoad(e ast.Expr) bool {
-	name, _ := tree.Called(e)
+	name, _ := ast.Called(e)
 	if ref, ok := e.(*ast.FuncRef); ok && ref.Name.Space == xdm.FnSpace {
 		name = ref.Name.Local
 	}
@@ -92,7 +92,7 @@ func (c *composer) sites(body ast.Expr) ([]site, error) {
 		ast.EachChild(e, func(child ast.Expr) { visit(child, guarded) })
 	}
 	checks := tree.Reaches(body, func(e ast.Expr) bool {
-		name, _ := tree.Called(e)
+		name, _ := ast.Called(e)
 		_, catches := e.(*ast.Try)
 		return catches || name == "doc-available"
 	})

@@ -143,6 +143,6 @@ func isRootElement(e ast.Expr) bool {
 	if !ok || step.Axis != ast.Child || len(step.Predicates) > 0 || *step.Test != (xdm.NodeTest{Kind: xdm.ElementKind}) {
 		return false
 	}
-	name, _ := tree.Called(step.Input)
+	name, _ := ast.Called(step.Input)
 	return name == "doc"
 }

@@ -46,12 +46,26 @@ func counting(counter func(*frame) *int) sink {
 
 func (c *compiler) count(e ast.Expr) getter[int] {
 	at := c.newSlot()
-	loop := c.push(e, counting(func(f *frame) *int { return &f.slots[at].n }))
+	loop := c.push(asManyAs(e), counting(func(f *frame) *int { return &f.slots[at].n }))
 	return func(f *frame) (int, error) {
 		f.slots[at].n = 0
 		err := loop(f)
 		return f.slots[at].n, err
 	}
+}
+
+// asManyAs drops a last "for $x in E return 1" in favour of E, whose items may be counted at once.
+func asManyAs(e ast.Expr) ast.Expr {
+	loop, ok := e.(*ast.FLWOR)
+	if !ok || len(loop.Clauses) < 2 {
+		return e
+	}
+	before := loop.Clauses[:len(loop.Clauses)-1]
+	last, isFor := loop.Clauses[len(before)].(*ast.For)
+	if _, constant := loop.Return.(*ast.Literal); !isFor || !constant || last.AllowingEmpty || last.Var.Type != nil {
+		return e
+	}
+	return &ast.FLWOR{At: loop.At, Clauses: before, Return: last.In}
 }
 
 // accumulator works out an aggregate one item at a time.

@@ -5,7 +5,6 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/cast"
-	"github.com/xylem-mediator/xylem/internal/eval/analysis"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -141,7 +140,7 @@ func (c *compiler) argument(e ast.Expr, k *conversion) getter[value] {
 // hasDeclaredType reports whether e is a variable, or part of one, that is known to be of type t.
 // A function that recurses down a list then does not check the list at each level.
 func hasDeclaredType(e ast.Expr, t xdm.SequenceType) bool {
-	if name, args := analysis.Builtin(e); (name == "tail" || name == "subsequence") && t.Occurs == xdm.ZeroOrMore {
+	if name, args := ast.Called(e); (name == "tail" || name == "subsequence") && t.Occurs == xdm.ZeroOrMore {
 		e = args[0]
 	}
 	ref, ok := e.(*ast.VarRef)

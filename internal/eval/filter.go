@@ -28,7 +28,7 @@ func spanBetween(first, end float64) span {
 func (c *compiler) filter(input stream, predicate ast.Expr) stream {
 	return func(to sink) action {
 		needs := c.facts.Needs(predicate)
-		if name, _ := analysis.Builtin(predicate); name == "last" {
+		if name, _ := ast.Called(predicate); name == "last" {
 			return c.last(input, to)
 		}
 		if !needs.ReadsFocus() && !needs.Impure {
@@ -119,10 +119,10 @@ func (c *compiler) positionBound(predicate ast.Expr) (ast.Op, ast.Expr, bool) {
 		return "", nil, false
 	}
 	op, position, bound := comparison.Op, comparison.Left, comparison.Right
-	if name, _ := analysis.Builtin(bound); name == "position" {
+	if name, _ := ast.Called(bound); name == "position" {
 		op, position, bound = analysis.Mirror(op), bound, position
 	}
-	name, _ := analysis.Builtin(position)
+	name, _ := ast.Called(position)
 	needs := c.facts.Needs(bound)
 	if name != "position" || analysis.Mirror(op) == "" || needs.ReadsFocus() || needs.Impure {
 		return "", nil, false

@@ -82,7 +82,7 @@ func (c flworCompiler) limitAfter(index int) func(*frame) int {
 		switch c.e.Clauses[later].(type) {
 		case *ast.Let:
 		case *ast.Count:
-			if limit := c.countLimit(later); limit < math.MaxInt {
+			if limit := ast.Limit(c.e.Clauses[later].(*ast.Count).Var, c.e.Clauses[later+1:]...); limit < math.MaxInt {
 				return func(*frame) int { return limit }
 			}
 		default:
@@ -113,22 +113,9 @@ func (c *compiler) clause(clause ast.Clause, next stage) action {
 	return c.window(clause.(*ast.Window), next)
 }
 
-// countLimit gives N for the clauses "count $n where $n <= N" at index.
-func (c flworCompiler) countLimit(index int) int {
-	if index+1 < len(c.e.Clauses) {
-		if where, ok := c.e.Clauses[index+1].(*ast.Where); ok {
-			v, op, bound := analysis.UpperBound(where.Cond)
-			if literal, ok := bound.(*ast.Literal); ok && v == c.e.Clauses[index].(*ast.Count).Var && xdm.IsNumeric(literal.Value) {
-				return spanWhere(op, literal.Value).take
-			}
-		}
-	}
-	return math.MaxInt
-}
-
 // countClause compiles the clauses up to the count at index, and stops them once no further tuple can pass.
 func (c flworCompiler) countClause(index int, next stage) action {
-	counter, limit := c.newSlot(), c.countLimit(index)
+	counter, limit := c.newSlot(), ast.Limit(c.e.Clauses[index].(*ast.Count).Var, c.e.Clauses[index+1:]...)
 	loop := c.upTo(index, func() action {
 		at := c.bindItem(c.e.Clauses[index].(*ast.Count).Var)
 		rest := next()

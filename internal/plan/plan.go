@@ -57,4 +57,4 @@ func (a *Access) String() string { return fmt.Sprintf("%s#%d", a.Source, a.Numbe
 // Announcement is the ast.Request that tells a statement of an Open to come, and yields nothing.
 type Announcement struct{ Access *Access }
 
-func (a Announcement) String() string { return "announce " + a.Access.String() }
+func (a Announcement) String() string { return a.Access.String() }

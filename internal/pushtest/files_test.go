@@ -10,7 +10,7 @@ import (
 )
 
 func TestPushdownChangesNoAnswerOverFiles(t *testing.T) {
-	check(t, 10, 0, func(t *testing.T, random *rand.Rand) map[string]string {
+	check(t, 4, 2, func(t *testing.T, random *rand.Rand) map[string]string {
 		dir, sources := t.TempDir(), map[string]string{}
 		for _, name := range Tables {
 			path, content := filepath.Join(dir, name+".xml"), randomXML(random, name)

@@ -219,14 +219,6 @@ func Bound(clause ast.Clause) []*ast.Var {
 	return vars
 }
 
-// Builtin returns the local name and the arguments of a call in the fn namespace, or "" for any other expression.
-func Builtin(e ast.Expr) (string, []ast.Expr) {
-	if call, ok := e.(*ast.Call); ok && call.Func == nil && call.Name.Space == xdm.FnSpace {
-		return call.Name.Local, call.Args
-	}
-	return "", nil
-}
-
 // Mirror returns the comparison that holds with the operands swapped. It returns "" for an operator that is neither
 // equality nor an ordering of values.
 func Mirror(op ast.Op) ast.Op {

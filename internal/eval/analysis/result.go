@@ -216,7 +216,7 @@ func picksOne(predicate ast.Expr) bool {
 	if literal, ok := predicate.(*ast.Literal); ok {
 		return literal.Value.Type() == xdm.TypeInteger
 	}
-	name, _ := Builtin(predicate)
+	name, _ := ast.Called(predicate)
 	return name == "last"
 }
 
@@ -279,7 +279,7 @@ func (a *Analysis) call(e *ast.Call) Result {
 		return Result{}
 	}
 	result := Declared(&builtin.Signature.Result)
-	switch name, args := Builtin(e); name {
+	switch name, args := ast.Called(e); name {
 	case "zero-or-one", "exactly-one", "one-or-more", "head", "tail", "subsequence", "unordered":
 		input := a.Result(args[0])
 		result.Class, result.Ordered, result.Disjoint, result.Within = input.Class, input.Ordered, input.Disjoint, input.Within

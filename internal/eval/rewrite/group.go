@@ -59,7 +59,7 @@ func (f *folder) replace(e ast.Expr) ast.Expr {
 		return e
 	}
 	at := e.Origin()
-	name, args := analysis.Builtin(e)
+	name, args := ast.Called(e)
 	if filter, ok := e.(*ast.Filter); ok {
 		if position, ok := filter.Predicate.(*ast.Literal); ok && position.Value == xdm.Integer(1) {
 			name, args = "head", []ast.Expr{filter.Input}
@@ -121,12 +121,12 @@ func (f *folder) distributes(e ast.Expr, ordered bool) bool {
 	case *ast.Path:
 		return f.facts.Result(e.Right).Class >= analysis.Booleans && perItem(e.Right) && f.distributes(e.Left, ordered)
 	case *ast.FLWOR:
-		if len(e.Clauses) == 0 || plainFor(e.Clauses[0]) == nil || slices.ContainsFunc(e.Clauses, func(c ast.Clause) bool { return !streams(c) }) {
+		if len(e.Clauses) == 0 || plainFor(e.Clauses[0]) == nil || slices.ContainsFunc(e.Clauses, func(c ast.Clause) bool { return !ast.PerTuple(c) }) {
 			return false
 		}
 		return !f.reads(withClauses(e.Clauses[1:], e.Return)) && f.distributes(plainFor(e.Clauses[0]).In, ordered)
 	case *ast.Call:
-		name, args := analysis.Builtin(e)
+		name, args := ast.Called(e)
 		return name == "data" && len(args) == 1 && f.distributes(args[0], ordered)
 	}
 	return f.staysApart(e, ordered)

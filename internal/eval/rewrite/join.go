@@ -89,7 +89,7 @@ func (h hoister) joinClauses(clauses []ast.Clause) []ast.Clause {
 		return nil
 	}
 	var best *join
-	for i := 1; i < min(len(clauses), maxReach) && streams(clauses[i]); i++ {
+	for i := 1; i < min(len(clauses), maxReach) && ast.PerTuple(clauses[i]); i++ {
 		if where, ok := clauses[i].(*ast.Where); ok {
 			for _, reading := range h.readings(where.Cond) {
 				best = better(best, h.planWhere(loop, clauses[1:i], where.Cond, reading))
@@ -188,7 +188,7 @@ func (h hoister) joinPredicate(e ast.Expr) ast.Expr {
 // splitPredicates takes off the last predicates of e, as far as they do not depend on position, split at "and".
 func (h hoister) splitPredicates(e ast.Expr) (ast.Expr, []ast.Expr) {
 	split := func(predicate ast.Expr) []ast.Expr {
-		parts := conjuncts(predicate)
+		parts := ast.Conjuncts(predicate)
 		for i, part := range parts {
 			if h.facts.Positional(part) { // a number, which alone would be taken for a position
 				parts[i] = builtinCall(part.Origin(), "boolean", part)

@@ -18,7 +18,7 @@ func (s sides) general() bool { return s.op == "=" || s.op[0] == '<' || s.op[0] 
 
 // readings returns the ways to see a condition as a comparison that an index can serve.
 func (h hoister) readings(cond ast.Expr) []sides {
-	if name, args := analysis.Builtin(cond); name == "exists" {
+	if name, args := ast.Called(cond); name == "exists" {
 		return h.existenceReadings(args[0])
 	}
 	e, ok := cond.(*ast.Binary)

@@ -132,23 +132,6 @@ func withClauses(clauses []ast.Clause, body ast.Expr) ast.Expr {
 	return &ast.FLWOR{At: body.Origin(), Clauses: clauses, Return: body}
 }
 
-// conjuncts splits a condition at "and".
-func conjuncts(cond ast.Expr) []ast.Expr {
-	if and, ok := cond.(*ast.Binary); ok && and.Op == "and" {
-		return append(conjuncts(and.Left), conjuncts(and.Right)...)
-	}
-	return []ast.Expr{cond}
-}
-
-// streams reports whether a clause treats each tuple on its own.
-func streams(clause ast.Clause) bool {
-	switch clause.(type) {
-	case *ast.For, *ast.Let, *ast.Where:
-		return true
-	}
-	return false
-}
-
 // plainFor returns a for clause that does nothing but bind each item, or nil.
 func plainFor(clause ast.Clause) *ast.For {
 	if loop, ok := clause.(*ast.For); ok && loop.Position == nil && !loop.AllowingEmpty && loop.Var.Type == nil {

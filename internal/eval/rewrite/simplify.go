@@ -91,7 +91,7 @@ func (s *simplifier) flwor(e *ast.FLWOR) ast.Expr {
 func unnest(result ast.Expr) ([]ast.Clause, ast.Expr) {
 	switch e := result.(type) {
 	case *ast.FLWOR:
-		if !slices.ContainsFunc(e.Clauses, func(clause ast.Clause) bool { return !streams(clause) }) {
+		if !slices.ContainsFunc(e.Clauses, func(clause ast.Clause) bool { return !ast.PerTuple(clause) }) {
 			return e.Clauses, e.Return
 		}
 	case *ast.If:
@@ -106,7 +106,7 @@ func unnest(result ast.Expr) ([]ast.Clause, ast.Expr) {
 func (s *simplifier) add(clauses []ast.Clause, clause ast.Clause) []ast.Clause {
 	switch clause := clause.(type) {
 	case *ast.Where:
-		for _, cond := range conjuncts(clause.Cond) {
+		for _, cond := range ast.Conjuncts(clause.Cond) {
 			clauses = append(s.limitByPosition(clauses, cond), &ast.Where{Cond: cond})
 		}
 		return clauses
@@ -134,7 +134,7 @@ func (s *simplifier) limitByPosition(clauses []ast.Clause, cond ast.Expr) []ast.
 		return clauses
 	}
 	needs := s.facts.Needs(bound)
-	for i := len(clauses) - 1; i >= 0 && streams(clauses[i]) && !needs.Reads(analysis.Bound(clauses[i])...); i-- {
+	for i := len(clauses) - 1; i >= 0 && ast.PerTuple(clauses[i]) && !needs.Reads(analysis.Bound(clauses[i])...); i-- {
 		loop, ok := clauses[i].(*ast.For)
 		if !ok || loop.Position != position {
 			continue

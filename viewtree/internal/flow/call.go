@@ -36,7 +36,7 @@ func useOf(call *ast.Call) use {
 		}
 		return shuffles
 	}
-	switch name, _ := tree.Called(call); name {
+	switch name, _ := ast.Called(call); name {
 	case "exists", "empty", "boolean", "not":
 		return notices
 	case "count", "name", "local-name", "namespace-uri", "node-name", "nilled":
@@ -85,7 +85,7 @@ func (t *tracer) call(e *ast.Call) (ast.Expr, value) {
 			passed = either(passed, v)
 		}
 	}
-	if name, _ := tree.Called(e); name == "function-lookup" {
+	if name, _ := ast.Called(e); name == "function-lookup" {
 		passed = either(passed, t.focus)
 	}
 	result := t.apply(e, how, passed)
@@ -96,7 +96,7 @@ func (t *tracer) call(e *ast.Call) (ast.Expr, value) {
 }
 
 func (t *tracer) concernOf(e *ast.Call, how use) concern {
-	switch name, args := tree.Called(e); {
+	switch name, args := ast.Called(e); {
 	case how == notices || how == readsSet:
 		return nothing
 	case name == "count" || (name == "sum" || name == "avg") && t.isIntegerColumn(args[0]):
@@ -143,7 +143,7 @@ func (t *tracer) apply(e *ast.Call, how use, passed value) value {
 
 // appliesOnlyDown reports whether a call is of a function that looks only down, or applies only such functions.
 func (t *tracer) appliesOnlyDown(e *ast.Call) bool {
-	switch name, args := tree.Called(e); name {
+	switch name, args := ast.Called(e); name {
 	case "sort", "filter":
 		inline, ok := args[len(args)-1].(*ast.InlineFunc)
 		return ok && t.looksOnlyDown(inline.Func)

@@ -14,7 +14,7 @@ import (
 type lookup struct{ row, by *ast.Var }
 
 func (p *pipeline) noteLookups(cond ast.Expr) {
-	for _, conjunct := range tree.Conjuncts(cond) {
+	for _, conjunct := range ast.Conjuncts(cond) {
 		eq, ok := conjunct.(*ast.Binary)
 		if !ok || eq.Op != "=" && eq.Op != "eq" || eq.Static.Collation != "" {
 			continue

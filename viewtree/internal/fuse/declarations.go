@@ -86,7 +86,7 @@ func (in *inliner) isWorthwhile(f *ast.Func) bool {
 
 // ReadsDocument reports whether e is a call of doc() or collection(), or asks a service.
 func ReadsDocument(e ast.Expr) bool {
-	name, _ := tree.Called(e)
+	name, _ := ast.Called(e)
 	return name == "doc" || name == "collection" || tree.AsksService(e)
 }
 

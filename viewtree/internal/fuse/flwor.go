@@ -29,7 +29,7 @@ func (f *fuser) pipeline(done *ast.FLWOR, rest []ast.Clause, result ast.Expr) as
 }
 
 func addWhere(e *ast.FLWOR, cond ast.Expr) {
-	for _, conjunct := range tree.Conjuncts(bare(cond)) {
+	for _, conjunct := range ast.Conjuncts(bare(cond)) {
 		if holds, known := truth(conjunct); !known || !holds {
 			e.Clauses = append(e.Clauses, &ast.Where{Cond: conjunct})
 		}
@@ -55,7 +55,7 @@ func (f *fuser) pullUp(done *ast.FLWOR, c *ast.For, in ast.Expr, rest []ast.Clau
 		return finish(done, in)
 	}
 	inner, isFLWOR := in.(*ast.FLWOR)
-	if isFLWOR && (c.Position != nil || !tree.PerTuple(inner.Clauses...)) {
+	if isFLWOR && (c.Position != nil || !ast.PerTuple(inner.Clauses...)) {
 		return f.pullUpWhole(done, c, inner, rest, result)
 	}
 	if c.Position != nil {
@@ -89,7 +89,7 @@ func (f *fuser) adopt(done *ast.FLWOR, clauses []ast.Clause) {
 
 // pullUpWhole is pullUp for clauses that sort, group or count, and so must see no tuples but their own.
 func (f *fuser) pullUpWhole(done *ast.FLWOR, c *ast.For, in *ast.FLWOR, rest []ast.Clause, result ast.Expr) ast.Expr {
-	if !isView(in) || c.Position != nil && !f.bindings.IsOne(in.Return) || !tree.HasOneTuple(done.Clauses) && !tree.PerTuple(rest...) {
+	if !isView(in) || c.Position != nil && !f.bindings.IsOne(in.Return) || !tree.HasOneTuple(done.Clauses) && !ast.PerTuple(rest...) {
 		return nil
 	}
 	own := &ast.FLWOR{At: done.At}
@@ -111,7 +111,7 @@ func (f *fuser) distribute(done *ast.FLWOR, c *ast.For, in ast.Expr, rest []ast.
 			return f.expr(f.clone(&ast.FLWOR{At: done.At, Clauses: slices.Concat(head, clauses), Return: result}))
 		})
 	}
-	if tree.PerTuple(rest...) {
+	if ast.PerTuple(rest...) {
 		return finish(done, repeat(rest, result))
 	}
 	filters := slices.IndexFunc(rest, func(clause ast.Clause) bool {
@@ -202,7 +202,7 @@ func absorb(e *ast.FLWOR) bool {
 			return true
 		}
 	case *ast.FLWOR:
-		if tree.PerTuple(result.Clauses...) {
+		if ast.PerTuple(result.Clauses...) {
 			e.Clauses, e.Return = append(e.Clauses, result.Clauses...), result.Return
 			return true
 		}
@@ -242,7 +242,7 @@ func dropImpliedWhere(e *ast.FLWOR) {
 		return
 	}
 	if where, ok := e.Clauses[len(e.Clauses)-1].(*ast.Where); ok {
-		if name, args := tree.Called(where.Cond); name == "exists" {
+		if name, args := ast.Called(where.Cond); name == "exists" {
 			tested, ok := args[0].(*ast.Cell)
 			if ok && tested.Row == result.Row && tested.Column == result.Column && tested.Form == ast.CellValue {
 				e.Clauses = e.Clauses[:len(e.Clauses)-1]

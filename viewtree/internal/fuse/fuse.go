@@ -155,7 +155,7 @@ func isCheap(e ast.Expr) bool {
 		_, ofCell := e.Operand.(*ast.Cell)
 		return ofCell && isCheap(e.Operand) && e.Type == xdm.TypeString
 	}
-	if name, args := tree.Called(e); name == "string" || name == "number" {
+	if name, args := ast.Called(e); name == "string" || name == "number" {
 		_, ofCell := args[0].(*ast.Cell)
 		return ofCell
 	}
@@ -239,7 +239,7 @@ func conditional(at ast.At, cond, then, otherwise ast.Expr) ast.Expr {
 // mayFail reports whether e holds a call that users make for its error.
 func mayFail(e ast.Expr) bool {
 	return tree.Contains(e, func(node ast.Expr) bool {
-		name, _ := tree.Called(node)
+		name, _ := ast.Called(node)
 		return name == "error"
 	})
 }

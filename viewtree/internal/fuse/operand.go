@@ -42,7 +42,7 @@ func truth(e ast.Expr) (holds, known bool) {
 		value, isBoolean := literal.Value.(xdm.Boolean)
 		return bool(value), isBoolean
 	}
-	name, _ := tree.Called(e)
+	name, _ := ast.Called(e)
 	return name == "true", name == "true" || name == "false"
 }
 
@@ -71,7 +71,7 @@ func not(at ast.At, cond ast.Expr) ast.Expr {
 // bare takes boolean() off a result of condition, for a place that takes the effective boolean value itself.
 // Sources and local joins then see a comparison with "eq" as they see one with "=".
 func bare(cond ast.Expr) ast.Expr {
-	if name, args := tree.Called(cond); name == "boolean" {
+	if name, args := ast.Called(cond); name == "boolean" {
 		return args[0]
 	}
 	return cond
@@ -154,7 +154,7 @@ func unsorted(e *ast.FLWOR) *ast.FLWOR {
 	for i, clause := range slices.Backward(clauses) {
 		if _, sorts := clause.(*ast.OrderBy); sorts {
 			clauses = slices.Delete(clauses, i, i+1)
-		} else if !tree.PerTuple(clause) {
+		} else if !ast.PerTuple(clause) {
 			break
 		}
 	}
@@ -232,7 +232,7 @@ func (f *fuser) quantified(e *ast.Quantified) ast.Expr {
 }
 
 func (f *fuser) call(e *ast.Call) ast.Expr {
-	name, args := tree.Called(e)
+	name, args := ast.Called(e)
 	switch name {
 	case "exists":
 		return f.exists(f.expr(args[0]))

@@ -30,7 +30,7 @@ func (f *fuser) limitCall(e *ast.Call) ast.Expr {
 		bounds = nil
 	}
 	for _, arg := range e.Args[1:] {
-		bound, ok := tree.SmallInteger(f.kept(arg))
+		bound, ok := ast.SmallInteger(f.kept(arg))
 		if !ok {
 			return nil
 		}
@@ -60,7 +60,7 @@ func comparePosition(at ast.At, position *ast.Var, op ast.Op, bound int64) ast.E
 
 // positionTest rewrites a predicate that looks at nothing but the position as a test of a variable, or returns nil.
 func positionTest(predicate ast.Expr, position *ast.Var) ast.Expr {
-	if n, ok := tree.SmallInteger(predicate); ok {
+	if n, ok := ast.SmallInteger(predicate); ok {
 		return comparePosition(predicate.Origin(), position, "=", n)
 	}
 	other := tree.Contains(predicate, func(e ast.Expr) bool {
@@ -68,14 +68,14 @@ func positionTest(predicate ast.Expr, position *ast.Var) ast.Expr {
 		case *ast.Binary, *ast.Literal, *ast.Sequence, *ast.VarRef:
 			return false
 		}
-		name, _ := tree.Called(e)
+		name, _ := ast.Called(e)
 		return name != "position"
 	})
 	if other || tree.Bindings(nil).Kinds(predicate) != tree.Booleans || !tree.HidesFocus(predicate) {
 		return nil
 	}
 	return tree.Transform(predicate, func(e ast.Expr) ast.Expr {
-		if name, _ := tree.Called(e); name == "position" {
+		if name, _ := ast.Called(e); name == "position" {
 			return tree.Ref(e.Origin(), position)
 		}
 		return nil

@@ -24,7 +24,7 @@ func (p *planner) batch(e ast.Expr) ast.Expr {
 			}
 		}
 		for _, clause := range loop.Clauses {
-			if tree.PerTuple(clause) {
+			if ast.PerTuple(clause) {
 				tree.ClauseExprs(clause, foresee)
 			}
 			batched.Clauses = append(batched.Clauses, ast.Mapper{Expr: p.batch}.Clause(clause))
@@ -87,7 +87,7 @@ func (p *planner) foreseeableInLoop(e *ast.FLWOR, within func(ast.Expr) ast.Expr
 		}
 	}
 	for i, clause := range e.Clauses {
-		if tree.PerTuple(clause) {
+		if ast.PerTuple(clause) {
 			tree.ClauseExprs(clause, func(part ast.Expr) { p.foreseeable(part, after(e.Clauses[:i]), found) })
 		}
 	}

@@ -25,7 +25,7 @@ func (t *rowConditions) translate(e ast.Expr) (cond wrappers.Condition, exact bo
 	if c, ok := asComparison(e); ok {
 		return t.compare(c)
 	}
-	switch name, args := tree.Called(e); name {
+	switch name, args := ast.Called(e); name {
 	case "not":
 		if inner, exact := t.translate(args[0]); exact {
 			return wrappers.Not{Condition: inner}, true
@@ -188,7 +188,7 @@ func (t *rowConditions) compareLeft(c comparison) (wrappers.Condition, bool) {
 // isSubquery reports whether e is better sent with the statement than evaluated as its argument.
 func (t *rowConditions) isSubquery(e ast.Expr) bool {
 	loop, ok := e.(*ast.FLWOR)
-	if !ok || !tree.PerTuple(loop.Clauses...) {
+	if !ok || !ast.PerTuple(loop.Clauses...) {
 		return false
 	}
 	scan := scanOf(loop.Clauses[0])

@@ -42,7 +42,7 @@ func unwrap(e ast.Expr) (ast.Expr, conversion) {
 			return c.Operand, conversion{class: number, whole: true}
 		}
 	}
-	switch name, args := tree.Called(e); name {
+	switch name, args := ast.Called(e); name {
 	case "data":
 		return args[0], conversion{}
 	case "string":
@@ -68,7 +68,7 @@ func asComparison(e ast.Expr) (comparison, bool) {
 	if static := e.Origin().Static; static != nil && static.Collation != "" {
 		return comparison{}, false
 	}
-	if name, args := tree.Called(e); len(args) == 2 && (name == "contains" || name == "starts-with" || name == "ends-with") {
+	if name, args := ast.Called(e); len(args) == 2 && (name == "contains" || name == "starts-with" || name == "ends-with") {
 		return comparison{op: name, left: args[0], right: args[1], substring: true}, true
 	}
 	binary, ok := e.(*ast.Binary)
@@ -178,7 +178,7 @@ func (a *arguments) mayFail(e ast.Expr) bool {
 		case *ast.Literal, *ast.Cell, *ast.ContextItem, *ast.Step, *ast.Sequence, *ast.FLWOR, *ast.Fetch:
 			return false
 		}
-		name, _ := tree.Called(node)
+		name, _ := ast.Called(node)
 		return name != "data" && name != "string" && name != "exists"
 	})
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
-	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 
@@ -45,42 +44,11 @@ func (s *statement) sortKeys(sort *ast.OrderBy) []wrappers.Order {
 
 // limit passes on the bound that the conditions after a count clause put on it. The clauses stay.
 func (p *planner) limit(l *pipeline, s *statement, count *ast.Count, after []ast.Clause) {
-	var most int64
-	for _, clause := range after {
-		if where, ok := clause.(*ast.Where); ok {
-			if bound := upperBound(where.Cond, count.Var); bound > 0 && (most == 0 || bound < most) {
-				most = bound
-			}
-		} else if !tree.PerTuple(clause) {
-			break
-		}
-	}
-	if most == 0 || s.parent != nil {
+	most := ast.Limit(count.Var, after...)
+	if most == 0 || most == ast.NoLimit || s.parent != nil {
 		return
 	}
 	request := s.request
-	request.Limit = most
+	request.Limit = int64(most)
 	p.seal(l, s, request, "limit")
-}
-
-// upperBound returns the greatest value of position that cond accepts, or 0 if it sets no positive bound.
-func upperBound(cond ast.Expr, position *ast.Var) int64 {
-	c, ok := asComparison(cond)
-	if ok && !c.substring && !tree.IsRef(c.left, position) {
-		c = c.flipped()
-	}
-	if !ok || !tree.IsRef(c.left, position) {
-		return 0
-	}
-	if span, isRange := c.right.(*ast.Binary); isRange && span.Op == "to" && c.op == "=" {
-		c.right = span.Right
-	}
-	bound, ok := tree.SmallInteger(c.right)
-	switch {
-	case ok && (c.op == "=" || c.op == "<="):
-		return max(bound, 0)
-	case ok && c.op == "<":
-		return max(bound-1, 0)
-	}
-	return 0
 }

@@ -64,7 +64,7 @@ func (t *pathConditions) place(e ast.Expr) (place, bool) {
 			return t.filtered(at, e.Predicates...), true
 		}
 	}
-	switch name, args := tree.Called(e); name {
+	switch name, args := ast.Called(e); name {
 	case "head", "exactly-one", "zero-or-one", "one-or-more", "subsequence":
 		return t.place(args[0])
 	}
@@ -167,7 +167,7 @@ func (t *pathConditions) holds(e ast.Expr) wrappers.Condition {
 		}
 		return t.compare(c.flipped(), reading{})
 	}
-	switch name, args := tree.Called(e); name {
+	switch name, args := ast.Called(e); name {
 	case "exists":
 		return t.nonEmpty(args[0])
 	case "boolean":
@@ -256,14 +256,14 @@ func (r reading) through(e ast.Expr) (ast.Expr, reading) {
 		r.fills = r.fills || how.fills && how.class == text
 		return inner, r
 	}
-	if name, args := tree.Called(e); name == "substring" && len(args) == 3 && r.prefix == 0 {
-		start, _ := tree.SmallInteger(args[1])
-		if length, ok := tree.SmallInteger(args[2]); ok && start == 1 && length > 0 {
+	if name, args := ast.Called(e); name == "substring" && len(args) == 3 && r.prefix == 0 {
+		start, _ := ast.SmallInteger(args[1])
+		if length, ok := ast.SmallInteger(args[2]); ok && start == 1 && length > 0 {
 			r.prefix, r.fills, r.class = int(length), true, max(r.class, text)
 			return args[0], r
 		}
 	}
-	if name, args := tree.Called(e); len(args) == 1 && (name == "lower-case" || name == "upper-case" || name == "normalize-space") {
+	if name, args := ast.Called(e); len(args) == 1 && (name == "lower-case" || name == "upper-case" || name == "normalize-space") {
 		r.folded, r.fills, r.class = true, true, max(r.class, text)
 		return args[0], r
 	}

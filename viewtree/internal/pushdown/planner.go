@@ -113,7 +113,7 @@ func (p *planner) expr(e ast.Expr, s scope) ast.Expr {
 		planned, _ := p.flwor(loop, s, "")
 		return planned
 	}
-	if name, args := tree.Called(e); len(args) == 1 && isSummary(name) {
+	if name, args := ast.Called(e); len(args) == 1 && isSummary(name) {
 		if loop, ok := args[0].(*ast.FLWOR); ok {
 			planned, call := p.flwor(loop, s, name)
 			return tree.Call(e.Origin(), call, planned)
@@ -159,7 +159,7 @@ func (l *pipeline) advance(planned ast.Clause) {
 func (l *pipeline) filterable() []ast.Clause {
 	end := slices.IndexFunc(l.rest, func(clause ast.Clause) bool {
 		_, sorts := clause.(*ast.OrderBy)
-		return !sorts && !tree.PerTuple(clause)
+		return !sorts && !ast.PerTuple(clause)
 	})
 	if end < 0 {
 		return l.rest
@@ -181,7 +181,7 @@ func (p *planner) flwor(e *ast.FLWOR, s scope, summary string) (ast.Expr, string
 			p.records(l, scan)
 		default:
 			within := l.scope
-			within.unforeseen = within.unforeseen || !tree.PerTuple(l.rest[0])
+			within.unforeseen = within.unforeseen || !ast.PerTuple(l.rest[0])
 			clause := ast.Mapper{Expr: func(e ast.Expr) ast.Expr { return p.expr(e, within) }}.Clause(l.rest[0])
 			if _, regroups := clause.(*ast.GroupBy); regroups {
 				l.scope.outer = s.outer

@@ -34,7 +34,7 @@ func (p *planner) reduce(l *pipeline, s *statement) {
 	case *ast.GroupBy:
 		p.group(l, s, c, slices.Clone(l.rest[next+1:]))
 	default:
-		if l.summary != "" || !tree.PerTuple(l.rest[len(l.filterable()):]...) {
+		if l.summary != "" || !ast.PerTuple(l.rest[len(l.filterable()):]...) {
 			s.note("local: limits, grouping and aggregates -- they must follow work that the source does not do")
 		}
 	}
@@ -187,7 +187,7 @@ func (p *planner) group(l *pipeline, s *statement, c *ast.GroupBy, after []ast.C
 		carried[let.Var], members[let.Var] = let.Value, true
 	}
 	rest := tree.Transform(&ast.FLWOR{At: l.at, Clauses: after, Return: l.result}, func(node ast.Expr) ast.Expr {
-		if name, args := tree.Called(node); len(args) == 1 && isAggregate(name) {
+		if name, args := ast.Called(node); len(args) == 1 && isAggregate(name) {
 			if value, summary := g.aggregate(name, perRow(args[0], carried)); value != nil {
 				return tree.Call(node.Origin(), summary, value)
 			}
@@ -214,7 +214,7 @@ func (g *grouping) firstRow(e ast.Expr, carried map[*ast.Var]ast.Expr) ast.Expr 
 	each, isFor := loop.Clauses[0].(*ast.For)
 	count, isCount := loop.Clauses[1].(*ast.Count)
 	first, isWhere := loop.Clauses[2].(*ast.Where)
-	if !isFor || !isCount || !isWhere || upperBound(first.Cond, count.Var) != 1 {
+	if !isFor || !isCount || !isWhere || ast.Limit(count.Var, first) != 1 {
 		return nil
 	}
 	row := g.conditions.rows[tree.Read(carried[tree.Read(each.In)])]
@@ -265,7 +265,7 @@ func sortsByAllKeys(after []ast.Clause, c *ast.GroupBy) bool {
 				return !slices.ContainsFunc(sort.Keys, func(k ast.OrderKey) bool { return tree.IsRef(k.Value, key.Var) && k.Collation == "" })
 			})
 		}
-		if !tree.PerTuple(clause) {
+		if !ast.PerTuple(clause) {
 			break
 		}
 	}

@@ -91,7 +91,7 @@ func joinable(clauses []ast.Clause, first *Scan) []*ast.For {
 		each, isFor := clause.(*ast.For)
 		if scan := scanOf(clause); scan != nil && scan.Session == first.Session && len(scan.Document.Columns) > 0 {
 			loops = append(loops, each)
-		} else if isFor || !tree.PerTuple(clause) {
+		} else if isFor || !ast.PerTuple(clause) {
 			break
 		}
 	}

@@ -36,14 +36,6 @@ func Call(at ast.At, local string, args ...ast.Expr) *ast.Call {
 	return &ast.Call{At: at, Name: xdm.QName{Space: xdm.FnSpace, Local: local}, Args: args}
 }
 
-// Called returns the local name and the arguments if e calls a function of the fn: namespace, or else "".
-func Called(e ast.Expr) (string, []ast.Expr) {
-	if call, ok := e.(*ast.Call); ok && call.Func == nil && call.Name.Space == xdm.FnSpace {
-		return call.Name.Local, call.Args
-	}
-	return "", nil
-}
-
 // AsksService reports whether e is a call of xy:search or xy:links.
 func AsksService(e ast.Expr) bool {
 	call, ok := e.(*ast.Call)
@@ -70,26 +62,6 @@ func Each(v *ast.Var, in, body ast.Expr) *ast.FLWOR {
 // Literal returns a constant.
 func Literal(at ast.At, value xdm.Atomic) ast.Expr { return &ast.Literal{At: at, Value: value} }
 
-// Conjuncts splits a condition at its top-level "and"s.
-func Conjuncts(cond ast.Expr) []ast.Expr {
-	if and, ok := cond.(*ast.Binary); ok && and.Op == "and" {
-		return append(Conjuncts(and.Left), Conjuncts(and.Right)...)
-	}
-	return []ast.Expr{cond}
-}
-
-// PerTuple reports whether each clause treats a tuple without regard to the others, as for, let and where do.
-func PerTuple(clauses ...ast.Clause) bool {
-	for _, clause := range clauses {
-		switch clause.(type) {
-		case *ast.For, *ast.Let, *ast.Where:
-		default:
-			return false
-		}
-	}
-	return true
-}
-
 // IsPlainFor reports whether the clause binds nothing but each item, unchecked.
 func IsPlainFor(clause *ast.For) bool {
 	return clause.Position == nil && !clause.AllowingEmpty && clause.Var.Type == nil
@@ -112,19 +84,10 @@ func Contains(e ast.Expr, test func(ast.Expr) bool) bool {
 	return found
 }
 
-// SmallInteger returns the value of an integer constant that is far from overflow.
-func SmallInteger(e ast.Expr) (int64, bool) {
-	if literal, ok := e.(*ast.Literal); ok {
-		n, isInteger := literal.Value.(xdm.Integer)
-		return int64(n), isInteger && -1<<40 < n && n < 1<<40
-	}
-	return 0, false
-}
-
 // HasOneTuple reports whether the clauses give one tuple at most.
 func HasOneTuple(clauses []ast.Clause) bool {
 	for _, clause := range clauses {
-		if _, isFor := clause.(*ast.For); isFor || !PerTuple(clause) {
+		if _, isFor := clause.(*ast.For); isFor || !ast.PerTuple(clause) {
 			return false
 		}
 	}

@@ -181,7 +181,7 @@ func (b Bindings) callKinds(e *ast.Call) Kinds {
 	if e.Func != nil {
 		return sequenceKinds(e.Func.Result)
 	}
-	switch name, args := Called(e); name {
+	switch name, args := ast.Called(e); name {
 	case "head", "tail", "subsequence", "reverse", "zero-or-one", "exactly-one", "one-or-more":
 		return b.Kinds(args[0])
 	case "data", "distinct-values":
@@ -287,7 +287,7 @@ func (b Bindings) AtMostOne(e ast.Expr) bool {
 			return true
 		}
 	}
-	if name, args := Called(e); name == "data" && b.Kinds(args[0]).Within(Nodes|Atomics) {
+	if name, args := ast.Called(e); name == "data" && b.Kinds(args[0]).Within(Nodes|Atomics) {
 		return b.AtMostOne(args[0])
 	}
 	builtin := Builtin(e)
