@@ -69,10 +69,14 @@ func (f *fuser) below(node ast.Expr, step *ast.Step) ast.Expr {
 }
 
 func (f *fuser) selectParts(parent ast.Expr, content []ast.Expr, step *ast.Step) ast.Expr {
+	var inherited []xdm.Binding
+	if element, ok := parent.(*ast.Element); ok {
+		inherited = ownBindings(element)
+	}
 	selected := make([]ast.Expr, len(content))
 	for i, part := range content {
 		f.bindings.Kinds(part) // notes the part's bindings
-		selected[i] = mapResults(part, func(item ast.Expr) ast.Expr { return f.selectFrom(parent, item, step) })
+		selected[i] = mapResults(part, func(item ast.Expr) ast.Expr { return f.selectFrom(parent, inherited, item, step) })
 	}
 	return tree.Concat(step.At, selected...)
 }
@@ -99,7 +103,7 @@ func (f *fuser) withoutAttributes(content []ast.Expr) []ast.Expr {
 }
 
 // selectFrom returns what the step reaches in the copies that parent makes of one part of its content.
-func (f *fuser) selectFrom(parent, part ast.Expr, step *ast.Step) ast.Expr {
+func (f *fuser) selectFrom(parent ast.Expr, inherited []xdm.Binding, part ast.Expr, step *ast.Step) ast.Expr {
 	wanted := tree.Elements
 	if step.Axis == ast.AttributeAxis {
 		wanted = tree.Attributes
@@ -110,7 +114,7 @@ func (f *fuser) selectFrom(parent, part ast.Expr, step *ast.Step) ast.Expr {
 	}
 	copied := part
 	if wanted == tree.Elements {
-		copied = inherit(parent, part)
+		copied = inherit(parent, inherited, part)
 	}
 	deep := step.Axis == ast.Descendant || step.Axis == ast.DescendantOrSelf
 	verdict := f.passes(part, step.Test)
@@ -213,7 +217,8 @@ func (f *fuser) names(e ast.Expr) xdm.NameTest {
 }
 
 // inherit returns child with the namespaces that it gets from being copied into parent, or nil if it cannot say.
-func inherit(parent, child ast.Expr) ast.Expr {
+// inherited is ownBindings of parent.
+func inherit(parent ast.Expr, inherited []xdm.Binding, child ast.Expr) ast.Expr {
 	element, ok := parent.(*ast.Element)
 	if !ok {
 		return child
@@ -221,7 +226,6 @@ func inherit(parent, child ast.Expr) ast.Expr {
 	if element.NameExpr != nil {
 		return nil
 	}
-	inherited := ownBindings(element)
 	if nested, ok := child.(*ast.Element); ok && nested.Nested {
 		// It is not copied, so it gets only what its parent declares.
 		free := *nested

@@ -15,6 +15,8 @@ type statement struct {
 	scan    *Scan
 	at      ast.At
 	request wrappers.Request
+	// places indexes request.Select once cells are being selected.
+	places map[wrappers.Term]int
 	// graded is the translation of the request so far.
 	graded *wrappers.Statement
 	access *plan.Access
@@ -296,7 +298,7 @@ func (p *planner) selectCells(e ast.Expr) ast.Expr {
 			if r, ok := p.rows[node.Row]; ok {
 				cell := *node
 				cell.Row = r.holder
-				cell.Column = indexOf(&r.statement.request, wrappers.Field{Of: r.binding, Column: node.Column})
+				cell.Column = r.statement.place(wrappers.Field{Of: r.binding, Column: node.Column})
 				return &cell
 			}
 		}
@@ -324,6 +326,21 @@ func (p *planner) followRows(clauses []ast.Clause) {
 			}
 		}
 	}
+}
+
+// place is indexOf for the finished statement, whose table may have tens of thousands of columns.
+func (s *statement) place(term wrappers.Term) int {
+	if s.places == nil {
+		s.places, s.request.Select = map[wrappers.Term]int{}, slices.Clip(s.request.Select)
+		for i, selected := range slices.Backward(s.request.Select) {
+			s.places[selected] = i
+		}
+	}
+	if _, known := s.places[term]; !known {
+		s.places[term] = len(s.request.Select)
+		s.request.Select = append(s.request.Select, term)
+	}
+	return s.places[term]
 }
 
 // indexOf returns the place of a term in the request's rows, adding it if it is new.
