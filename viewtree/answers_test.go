@@ -43,6 +43,10 @@ func TestRewritesKeepTheAnswer(t *testing.T) {
 			`(for $a in doc("Assays")//tuple order by number($a/id) descending return $a)[position() <= 102][position() > 99]/id/string()`, "99 100 101",
 		},
 		{
+			"a path to values keeps the order of its input",
+			`(for $a in doc("Assays")//tuple[id < 4] order by $a/id descending return $a)/string(id)`, "3 2 1",
+		},
+		{
 			"more keys than one statement takes",
 			`sum(for $i in 1 to 2 return sum(for $k in 1 to 6000 return count(doc("Assays")//tuple[gene = "G" || $k])))`, "344",
 		},
@@ -58,13 +62,20 @@ func TestRewritesKeepTheAnswer(t *testing.T) {
 	}
 }
 
-func TestCellsThatXMLForbidsFail(t *testing.T) {
+func TestRewritesKeepTheError(t *testing.T) {
 	mediator := openLab(t)
-	for _, text := range []string{`doc("Notes")//tuple[id = 1]`, `<a b="{doc("Notes")//tuple[id = 2]/text}"/>`} {
+	for text, want := range map[string]string{
+		`doc("Notes")//tuple[id = 1]`:                 "SERE0006",
+		`<a b="{doc("Notes")//tuple[id = 2]/text}"/>`: "SERE0006",
+		`count(doc("Rootless")/Donor)`:                "must return one root element",
+		`doc("Checked")/Checked/Note/@id/string()`:    "no number",
+		`count(doc("Checked")//Note)`:                 "no number",
+		`exists(doc("Checked")//Note[@id = "5"])`:     "no number",
+	} {
 		query, err := mediator.Prepare(text)
 		must(t, err)
 		for _, options := range everyPlan {
-			if _, err := query.Write(t.Context(), io.Discard, xylem.Output{}, options); err == nil || !strings.Contains(err.Error(), "SERE0006") {
+			if _, err := query.Write(t.Context(), io.Discard, xylem.Output{}, options); err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s with %+v: got %v", text, options, err)
 			}
 		}

@@ -139,6 +139,7 @@ var templates = map[string][]string{
 		"let $all := «rows» return (count($all), $all[a = «text»]/id, $all[«small»])", "«rows»/string(«column»)", "exists(«tuples»)",
 		"for $n in («text», «text», «text») return <r>{«rows»[«column» = $n]/id}</r>", "for $n in 0 to 3 return <r>{«rows»[«count» = $n]/id}</r>",
 		"«rows»[a] except «rows»[b]", "«keyed»", "«keyed»", "(«tuples»)[position() le «small»]/«column»", "«rows»/(«column», «column»)",
+		"(«tuples»)/string(«column»)", "(«tuples»)/(c, «column»)", "(«tuples»)/<r>{id}</r>",
 		"«rows»/«column»[. «op» «text»]/../id", "(if (current-date() instance of xs:date) then «rows» else <a/>)/«column»",
 		"for $n in («text», «text», «text») return count(«rows»[«column» = $n])", "for $n in («text», «text») return empty(«rows»[«column» eq $n])",
 		"for $n in («text», «text») for $r in «rows» return if ($n castable as xs:integer) then «rows»[a = $r/a][«count» = xs:integer($n)] else 0",

@@ -199,8 +199,7 @@ func (t *tracer) mapFocus(v value, right ast.Expr) (ast.Expr, value) {
 
 func (t *tracer) path(e *ast.Path) (ast.Expr, value) {
 	left, v := t.visit(e.Left)
-	left, v = byKey(left, v, order)
-	if !v.virtual() || !v.ordered || tree.HidesFocus(e.Right) {
+	if !v.virtual() || tree.HidesFocus(e.Right) {
 		right, result := t.mapFocus(v, e.Right)
 		if !result.single {
 			result.compare(sortsNodes)

@@ -237,9 +237,9 @@ func conditional(at ast.At, cond, then, otherwise ast.Expr) ast.Expr {
 }
 
 // mayFail reports whether e holds a call that users make for its error.
-func mayFail(e ast.Expr) bool {
-	return tree.Contains(e, func(node ast.Expr) bool {
-		name, _ := ast.Called(node)
-		return name == "error"
-	})
+func mayFail(e ast.Expr) bool { return tree.Contains(e, isError) }
+
+func isError(e ast.Expr) bool {
+	name, _ := ast.Called(e)
+	return name == "error"
 }

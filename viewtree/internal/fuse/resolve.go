@@ -104,6 +104,9 @@ func (f *fuser) withoutAttributes(content []ast.Expr) []ast.Expr {
 
 // selectFrom returns what the step reaches in the copies that parent makes of one part of its content.
 func (f *fuser) selectFrom(parent ast.Expr, inherited []xdm.Binding, part ast.Expr, step *ast.Step) ast.Expr {
+	if isError(part) {
+		return part
+	}
 	wanted := tree.Elements
 	if step.Axis == ast.AttributeAxis {
 		wanted = tree.Attributes

@@ -270,6 +270,10 @@ func (b Bindings) IsOne(e ast.Expr) bool {
 	case *ast.Binary:
 		return e.Op == "||"
 	}
+	// These are called for their errors, which counting them as one item would lose.
+	if name, _ := ast.Called(e); name == "error" || name == "exactly-one" {
+		return false
+	}
 	builtin := Builtin(e)
 	return builtin != nil && builtin.Signature.Result.Occurs == xdm.One
 }
@@ -291,7 +295,7 @@ func (b Bindings) AtMostOne(e ast.Expr) bool {
 		return b.AtMostOne(args[0])
 	}
 	builtin := Builtin(e)
-	return IsEmpty(e) || b.IsOne(e) || builtin != nil && builtin.Signature.Result.Occurs == xdm.ZeroOrOne
+	return IsEmpty(e) || b.IsOne(e) || builtin != nil && builtin.Signature.Result.Occurs != xdm.ZeroOrMore && builtin.Signature.Result.Occurs != xdm.OneOrMore
 }
 
 // Atomizes reports whether a parameter of this type reads nothing but the atomized argument.

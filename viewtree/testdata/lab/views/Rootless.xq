@@ -1,0 +1,2 @@
+for $donor in doc("Donors")/Donors/tuple
+return <Donor>{$donor/id}</Donor>
