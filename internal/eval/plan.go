@@ -59,34 +59,57 @@ func (c *compiler) operands(e ast.Expr) getter[operands] {
 
 type entry struct {
 	item xdm.Item
-	keys operands
+	// second has the keys for the comparison that narrows the first, if there is one.
+	keys, second operands
+}
+
+// optionalOperands compiles the argument at index, if the call has it.
+func (c *compiler) optionalOperands(e *ast.Call, index int) getter[operands] {
+	if index >= len(e.Args) {
+		return constant(operands{})
+	}
+	return c.operands(e.Args[index])
 }
 
 func (c *compiler) entry(e *ast.Call) getter[xdm.Item] {
-	return combined(c.value(e.Args[0]), c.operands(e.Args[1]), func(_ *frame, v value, keys operands) (xdm.Item, error) {
-		return &entry{v.one, keys}, nil
+	second := c.optionalOperands(e, 2)
+	return combined(c.value(e.Args[0]), c.operands(e.Args[1]), func(f *frame, v value, keys operands) (xdm.Item, error) {
+		others, err := second(f)
+		return &entry{v.one, keys, others}, err
 	})
 }
 
 type index struct {
-	join.Index
-	items xdm.Sequence
+	first, second *join.Index
+	items         xdm.Sequence
+}
+
+func (keys operands) addTo(x *join.Index) {
+	switch {
+	case x == nil:
+	case keys.failed:
+		x.AddDoubtful()
+	default:
+		x.Add(keys.atoms...)
+	}
 }
 
 func (c *compiler) index(e *ast.Call) getter[xdm.Item] {
-	op, general, _ := operator.ParseComparison(e.Args[0].(*ast.Literal).Value.String())
-	at := c.newSlot()
-	fill := c.push(e.Args[1], sink{item: func(f *frame, item xdm.Item) error {
+	ops, at := e.Args[:len(e.Args)-1], c.newSlot()
+	fill := c.push(e.Args[len(ops)], sink{item: func(f *frame, item xdm.Item) error {
 		x, next := f.slots[at].one.(*index), item.(*entry)
-		if x.items = append(x.items, next.item); next.keys.failed {
-			x.AddDoubtful()
-		} else {
-			x.Add(next.keys.atoms...)
-		}
+		x.items = append(x.items, next.item)
+		next.keys.addTo(x.first)
+		next.second.addTo(x.second)
 		return nil
 	}})
 	return func(f *frame) (xdm.Item, error) {
-		f.slots[at].one = &index{Index: join.Index{Op: op, General: general, Zone: f.run.zone}}
+		var parts [2]*join.Index
+		for i, name := range ops {
+			op, general, _ := operator.ParseComparison(name.(*ast.Literal).Value.String())
+			parts[i] = &join.Index{Op: op, General: general, Zone: f.run.zone}
+		}
+		f.slots[at].one = &index{first: parts[0], second: parts[1]}
 		err := fill(f)
 		return f.slots[at].take().one, err
 	}
@@ -143,7 +166,7 @@ type match struct {
 }
 
 func (c *compiler) match(e *ast.Call) getter[xdm.Item] {
-	probe := c.operands(e.Args[1])
+	probe, secondProbe := c.operands(e.Args[1]), c.optionalOperands(e, 2)
 	return mapped(c.value(e.Args[0]), func(f *frame, v value) (xdm.Item, error) {
 		x, indexed := v.one.(*index)
 		if !indexed || len(x.items) == 0 {
@@ -153,7 +176,13 @@ func (c *compiler) match(e *ast.Call) getter[xdm.Item] {
 		if err != nil || values.failed {
 			return &match{join.Matches{All: true}, valueOf(x.items)}, err
 		}
-		return &match{x.Find(values.atoms...), valueOf(x.items)}, nil
+		found := x.first.Find(values.atoms...)
+		if x.second != nil {
+			if values, err = secondProbe(f); err == nil && !values.failed {
+				found = found.Within(x.second.Find(values.atoms...))
+			}
+		}
+		return &match{found, valueOf(x.items)}, err
 	})
 }
 

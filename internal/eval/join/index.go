@@ -120,6 +120,8 @@ type Matches struct {
 	items    []int32
 	unsorted bool
 	size     int
+	// span is set if the candidates are exactly one end of a sorted table.
+	span span
 }
 
 // Len counts the candidates, which for a range is much quicker than listing them.
@@ -148,7 +150,10 @@ func (x *Index) Find(values ...xdm.Item) Matches {
 	if found.runs > 1 || x.Op != operator.Eq && x.manyKeys {
 		return Matches{Exact: found.exact, items: inOrder(found.items, x.size)}
 	}
-	return Matches{Exact: found.exact, items: found.items, unsorted: x.Op != operator.Eq, size: x.size}
+	if !found.exact || len(values) > 1 {
+		found.span = span{}
+	}
+	return Matches{Exact: found.exact, items: found.items, unsorted: x.Op != operator.Eq, size: x.size, span: found.span}
 }
 
 // search gathers runs of candidates. The first run is shared with the table that it came from.
@@ -156,6 +161,7 @@ type search struct {
 	items []int32
 	runs  int
 	exact bool
+	span  span
 }
 
 func (s *search) add(run []int32) {

@@ -12,9 +12,9 @@ import (
 // table holds the keys of an index in one Go type: hashed for equality, or else sorted.
 type table[K cmp.Ordered] struct {
 	hashed map[K][]int32
-	// sorted and items run side by side.
+	// sorted and the items of the order run side by side.
 	sorted []K
-	items  []int32
+	order
 	// doubtful items have a key that cannot be converted.
 	doubtful []int32
 }
@@ -62,9 +62,11 @@ func (t *table[K]) find(op operator.Comparison, value K, found *search) {
 	switch op {
 	case operator.Eq:
 		found.add(t.hashed[value])
+		return
 	case operator.Lt, operator.Le:
-		found.add(t.items[:sort.Search(len(t.sorted), func(i int) bool { return !holds(i) })])
+		found.span = span{&t.order, 0, sort.Search(len(t.sorted), func(i int) bool { return !holds(i) })}
 	default:
-		found.add(t.items[sort.Search(len(t.sorted), holds):])
+		found.span = span{&t.order, sort.Search(len(t.sorted), holds), len(t.sorted)}
 	}
+	found.add(t.items[found.span.from:found.span.to])
 }

@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -29,15 +30,50 @@ const (
 // join is a comparison that is worth an index.
 type join struct {
 	// at is the place of the condition among the clauses or the predicates.
-	at       int
-	equality bool
-	match    *ast.Let
+	at    int
+	match *ast.Let
 }
 
-// plan returns the join of a source with a probe, or nil if the index would not be used again with other values.
-func (h hoister) plan(at int, cond ast.Expr, op ast.Op, source, entries, probe ast.Expr) *join {
-	origin := cond.Origin()
-	index := planCall(origin, Index, &ast.Literal{At: origin, Value: xdm.String(op)}, entries)
+// offer is a reading of the condition at a place among the clauses or the predicates.
+type offer struct {
+	at int
+	sides
+}
+
+// indexable is what a join searches. Its entries are the items with the given keys.
+type indexable struct {
+	source  ast.Expr
+	entries func(keys []ast.Expr) ast.Expr
+}
+
+// choose returns the join by the first equality, or else by the first range. A second range narrows that, since
+// either end of an interval alone would leave half the items.
+func (h hoister) choose(in indexable, offers []offer) *join {
+	var ranges []offer
+	var best *join
+	for _, o := range offers {
+		switch found := h.plan(in, o); {
+		case found == nil:
+		case o.op == "=" || o.op == "eq":
+			return found
+		case len(ranges) == 0:
+			best, ranges = found, []offer{o}
+		case len(ranges) == 1:
+			ranges = append(ranges, o)
+			best = cmp.Or(h.plan(in, ranges...), best)
+		}
+	}
+	return best
+}
+
+// plan returns the join by one or two offers, or nil if the index would not be used again with other values.
+func (h hoister) plan(in indexable, offers ...offer) *join {
+	origin := offers[0].key.Origin()
+	var ops, keys, probes []ast.Expr
+	for _, o := range offers {
+		ops, keys, probes = append(ops, &ast.Literal{At: origin, Value: xdm.String(o.op)}), append(keys, o.key), append(probes, duplicate(o.probe))
+	}
+	index, probe := planCall(origin, Index, append(ops, in.entries(keys))...), &ast.Sequence{At: origin, Items: probes}
 	indexNeeds, probeNeeds := h.facts.Needs(index), h.facts.Needs(probe)
 	switch {
 	case indexNeeds.Impure || probeNeeds.Impure:
@@ -49,24 +85,16 @@ func (h hoister) plan(at int, cond ast.Expr, op ast.Op, source, entries, probe a
 	case !slices.ContainsFunc(probeNeeds.Free, func(v *ast.Var) bool { return !indexNeeds.Reads(v) }):
 		return nil
 	case h.followsTree(index), h.floor > 0 && h.level(index) <= h.floor && !indexNeeds.ReadsFocus():
-		index = planCall(origin, Remembered, index, duplicate(source))
+		index = planCall(origin, Remembered, index, duplicate(in.source))
 	default:
 		return nil
 	}
-	match := planCall(origin, Match, index, probe)
+	match := planCall(origin, Match, append([]ast.Expr{index}, probes...)...)
 	h.facts.Learn(match)
-	return &join{at, op == "=" || op == "eq", &ast.Let{Var: newVar("match"), Value: match}}
+	return &join{offers[0].at, &ast.Let{Var: newVar("match"), Value: match}}
 }
 
 func (h hoister) mayJoin() bool { return len(h.loops) > 0 && *h.joins < maxJoins }
-
-// better prefers the first equality to any range.
-func better(first, second *join) *join {
-	if first == nil || second != nil && second.equality && !first.equality {
-		return second
-	}
-	return first
-}
 
 func (j *join) call(name string, at ast.At) ast.Expr {
 	return planCall(at, name, &ast.VarRef{At: at, Var: j.match.Var})
@@ -88,14 +116,13 @@ func (h hoister) joinClauses(clauses []ast.Clause) []ast.Clause {
 	if loop == nil || !h.mayJoin() || isJoined(loop.In) || h.facts.Result(loop.In).AtMostOne {
 		return nil
 	}
-	var best *join
+	var offers []offer
 	for i := 1; i < min(len(clauses), maxReach) && ast.PerTuple(clauses[i]); i++ {
 		if where, ok := clauses[i].(*ast.Where); ok {
-			for _, reading := range h.readings(where.Cond) {
-				best = better(best, h.planWhere(loop, clauses[1:i], where.Cond, reading))
-			}
+			offers = append(offers, h.offersOf(loop, clauses[1:i], where.Cond)...)
 		}
 	}
+	best := h.choose(itemsOfLoop(loop), offers)
 	if best == nil {
 		return nil
 	}
@@ -137,16 +164,38 @@ func (h hoister) slice(clauses []ast.Clause, e ast.Expr) (needed []ast.Clause) {
 	return needed
 }
 
-func (h hoister) planWhere(loop *ast.For, between []ast.Clause, cond ast.Expr, reading sides) *join {
-	probeClauses := h.slice(between, reading.probe)
-	key, probe := withClauses(h.slice(between, reading.key), reading.key), withClauses(probeClauses, reading.probe)
-	if !h.facts.Needs(key).Reads(loop.Var) || h.facts.Needs(probe).Reads(loop.Var) || hasLoop(probeClauses) {
-		return nil
+// offersOf returns the readings of a condition whose key reads the loop's variable and whose probe does not.
+func (h hoister) offersOf(loop *ast.For, between []ast.Clause, cond ast.Expr) (offers []offer) {
+	for _, reading := range h.readings(cond) {
+		probeClauses := h.slice(between, reading.probe)
+		reading.key, reading.probe = withClauses(h.slice(between, reading.key), reading.key), withClauses(probeClauses, reading.probe)
+		if h.facts.Needs(reading.key).Reads(loop.Var) && !h.facts.Needs(reading.probe).Reads(loop.Var) && !hasLoop(probeClauses) {
+			offers = append(offers, offer{len(between) + 1, reading})
+		}
 	}
-	at, item := cond.Origin(), newVar(loop.Var.Name.Local)
-	entry := planCall(at, Entry, &ast.VarRef{At: at, Var: item}, copyOf(key, map[*ast.Var]*ast.Var{loop.Var: item}))
-	entries := withClauses([]ast.Clause{&ast.For{Var: item, In: loop.In}}, entry)
-	return h.plan(len(between)+1, cond, reading.op, loop.In, entries, duplicate(probe))
+	return offers
+}
+
+func itemsOfLoop(loop *ast.For) indexable {
+	return indexable{loop.In, func(keys []ast.Expr) ast.Expr {
+		at, item := keys[0].Origin(), newVar(loop.Var.Name.Local)
+		entry := planCall(at, Entry, &ast.VarRef{At: at, Var: item})
+		for _, key := range keys {
+			entry.Args = append(entry.Args, copyOf(key, map[*ast.Var]*ast.Var{loop.Var: item}))
+		}
+		return withClauses([]ast.Clause{&ast.For{Var: item, In: loop.In}}, entry)
+	}}
+}
+
+func itemsInFocus(source ast.Expr) indexable {
+	return indexable{source, func(keys []ast.Expr) ast.Expr {
+		at := keys[0].Origin()
+		entry := planCall(at, Entry, &ast.ContextItem{At: at})
+		for _, key := range keys {
+			entry.Args = append(entry.Args, duplicate(key))
+		}
+		return &ast.SimpleMap{At: at, Left: source, Right: entry}
+	}}
 }
 
 // joinPredicate joins a step or a filter by one of its predicates. It returns nil if it cannot.
@@ -158,17 +207,15 @@ func (h hoister) joinPredicate(e ast.Expr) ast.Expr {
 	if isJoined(source) {
 		return nil
 	}
-	var best *join
+	var offers []offer
 	for i, cond := range predicates {
 		for _, reading := range h.readings(cond) {
-			if !h.facts.Needs(reading.key).Reads(analysis.ContextItem) || h.facts.Needs(reading.probe).ReadsFocus() {
-				continue
+			if h.facts.Needs(reading.key).Reads(analysis.ContextItem) && !h.facts.Needs(reading.probe).ReadsFocus() {
+				offers = append(offers, offer{i, reading})
 			}
-			at := cond.Origin()
-			entry := planCall(at, Entry, &ast.ContextItem{At: at}, duplicate(reading.key))
-			best = better(best, h.plan(i, cond, reading.op, source, &ast.SimpleMap{At: at, Left: source, Right: entry}, duplicate(reading.probe)))
 		}
 	}
+	best := h.choose(itemsInFocus(source), offers)
 	if best == nil || h.facts.Result(source).AtMostOne {
 		return nil
 	}

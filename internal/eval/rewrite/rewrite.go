@@ -13,14 +13,14 @@ const Space = xdm.XylemSpace + ":plan"
 
 // The local names of those calls.
 const (
-	// Entry(item, keys) is an item with its join keys.
+	// Entry(item, keys...) is an item with its join keys for each comparison.
 	Entry = "entry"
-	// Index(op, entries) is the entries, ready to be searched for "key op value".
+	// Index(op..., entries) is the entries, ready to be searched for "key op value". A second op narrows the first.
 	Index = "index"
 	// Remembered(value) is worked out again only when what it reads has changed. Remembered(index, source) is the
 	// plain source, in which every item is a candidate, until what it reads comes a second time.
 	Remembered = "remembered"
-	// Match(index, values) is the outcome of a search.
+	// Match(index, values...) is the outcome of a search.
 	Match = "match"
 	// Candidates(match) gives, in order, every item that may meet the comparison or fail on it.
 	Candidates = "candidates"
