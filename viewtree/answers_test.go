@@ -36,6 +36,11 @@ func TestRewritesKeepTheAnswer(t *testing.T) {
 			`declare function local:f($id as xs:string) { doc("Donors")//tuple[id = $id]/sex/string() }; local:f(xs:token("D002"))`, "F",
 		},
 		{"a decimal that no double holds", `count(doc("Assays")//tuple[xs:integer(id) = 3.00000000000000000001])`, "0"},
+		{
+			"numbers in columns of booleans and dates",
+			`for $f in doc("Flags")//tuple group by $done := number($f/done), $year := xs:integer($f/year) return ($done, $year, count($f))`,
+			"1 2020 2 0 2021 1",
+		},
 		{"ends-with after a NUL", `doc("Notes")//tuple[ends-with(text, "y")]/id/string()`, "1"},
 		{"no row is read past a position", `(for $n in doc("Notes")//tuple[id > 2] where xs:integer($n/text) > 0 return $n)[2]/id/string()`, "4"},
 		{

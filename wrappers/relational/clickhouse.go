@@ -114,6 +114,11 @@ func (c *clickhouseConnection) query(ctx context.Context, sql string, args []any
 		c.unsettable = true
 		body, err = c.post(ctx, sql, rows.id)
 	}
+	// Some versions lose a column when they move a condition to PREWHERE.
+	if err != nil && !c.unsettable && strings.Contains(err.Error(), "Cannot find column") {
+		c.settings.Set("optimize_move_to_prewhere", "0")
+		body, err = c.post(ctx, sql, rows.id)
+	}
 	if err != nil {
 		if ctx.Err() != nil {
 			rows.kill()

@@ -82,8 +82,7 @@ func (d clickhouseDialect) defineOrder(t *table) {
 				blank = "0"
 			}
 			if described.Nullable {
-				// Not isNotNull: older servers fail if a sort key is also the whole WHERE clause.
-				keys, key = append(keys, "not(isNull("+c.sql+"))"), "ifNull("+key+", "+blank+")"
+				keys, key = append(keys, "isNotNull("+c.sql+")"), "ifNull("+key+", "+blank+")"
 			}
 			if kindOf(c).isFloat() {
 				keys, key = append(keys, "isNaN("+key+")"), "if(isNaN("+key+"), 0, "+key+")"

@@ -142,7 +142,10 @@ func (sqliteDialect) substring(op, text, part string) string {
 	return "substr(" + text + ", -length(" + part + "), length(" + part + ")) = " + part
 }
 
-func (sqliteDialect) number(c column, whole bool) numeric {
+func (d sqliteDialect) number(c column, whole bool) numeric {
+	if native(c).rewritten {
+		c.sql = d.cell(c) // the number may be selected, as the key of a group
+	}
 	switch own := native(c); {
 	case own.affinity == textAffinity:
 		return numeric{}

@@ -28,6 +28,8 @@ type sqliteColumn struct {
 	// collated is set if the column may have a collation of its own; indexCollation is that of its index.
 	collated       bool
 	indexCollation string
+	// rewritten is set if the driver turns the column's values into times or booleans.
+	rewritten bool
 }
 
 func native(c column) *sqliteColumn { return c.info().native.(*sqliteColumn) }
@@ -94,6 +96,7 @@ func (c *sqliteConnection) describeColumns(ctx context.Context, t *sqliteTable) 
 	for i, row := range rows {
 		kind, declared := sqliteType(row[1].Text)
 		own := &sqliteColumn{affinity: kind, collated: t.collated || t.view}
+		own.rewritten = slices.Contains([]string{"DATE", "DATETIME", "TIMESTAMP", "BOOLEAN"}, row[1].Text)
 		switch {
 		case t.view || t.strict && row[1].Text == "ANY":
 			own.affinity = anyAffinity

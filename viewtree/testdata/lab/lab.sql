@@ -10,3 +10,5 @@ INSERT INTO Assays SELECT i, 'G' || (i % 7), nullif(i * 37 % 101, 5), i / 8.0 FR
 INSERT INTO Samples SELECT printf('D%03d', id % 90 + 1), id, id % 13 FROM Assays;
 CREATE TABLE Notes(id INTEGER PRIMARY KEY, text TEXT);
 INSERT INTO Notes VALUES (1, 'x' || char(0) || 'y'), (2, CAST(x'61ff62' AS TEXT)), (3, '7'), (4, '8'), (5, 'NA');
+CREATE TABLE Flags(done BOOLEAN, year DATE);
+INSERT INTO Flags VALUES (1, 2020), (0, 2021), (1, 2020);
