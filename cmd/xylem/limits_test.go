@@ -33,6 +33,8 @@ var excesses = map[string][]string{
 	"row-bytes":     {`query 'count(doc("open.csv")//tuple)' --limit row-bytes=64KB`},
 	"memory-bytes": {
 		`query 'declare function local:f($s) { local:f($s || $s) }; local:f("a")'`,
+		`query 'let $s := string-join((1 to 100000) ! "a") return replace($s, "a", $s)' --limit memory-bytes=64MB`,
+		`query 'let $s := string-join((1 to 100000) ! "a") return string-join((1 to 100000) ! "a", $s)' --limit memory-bytes=64MB`,
 		`query 'count(sort((1 to 2000000000) ! string()))' --limit memory-bytes=32MB`,
 		`diff wide.xml wide.xml --limit memory-bytes=1MB`,
 	},

@@ -105,9 +105,25 @@ func concatenated(parts []getter[string]) getter[string] {
 			}
 			r.texts = append(r.texts, text)
 		}
+		if err := r.roomToJoin(mark, ""); err != nil {
+			return "", err
+		}
 		text := r.popTexts(mark, "")
 		return text, r.spend(len(text) / bytesPerFuel)
 	}
+}
+
+// roomToJoin refuses, and drops, the texts from mark on if joining them would pass the limit on memory.
+func (r *run) roomToJoin(mark int, separator string) error {
+	size := 0
+	for _, text := range r.texts[mark:] {
+		size += len(text) + len(separator)
+	}
+	err := r.Limits.HoldText(size)
+	if err != nil {
+		r.texts = r.texts[:mark]
+	}
+	return err
 }
 
 // joinedText is the result of a join, which may have had nothing to join.
@@ -134,6 +150,9 @@ func (c *compiler) joined(e ast.Expr, separator getter[string]) getter[joinedTex
 		if r.texts = append(r.texts, text); len(r.texts)-*start < runLength {
 			return nil
 		}
+		if err := r.roomToJoin(*start, r.texts[f.slots[base].n]); err != nil {
+			return err
+		}
 		run := r.popTexts(*start, r.texts[f.slots[base].n])
 		r.texts = append(r.texts, run)
 		*start++
@@ -148,13 +167,16 @@ func (c *compiler) joined(e ast.Expr, separator getter[string]) getter[joinedTex
 		mark := len(r.texts)
 		r.texts = append(r.texts, between)
 		f.slots[base].n, f.slots[latest].n = mark, mark+1
-		err = fill(f)
+		if err = fill(f); err == nil {
+			err = r.roomToJoin(mark+1, between)
+		}
+		if err != nil {
+			r.texts = r.texts[:mark]
+			return joinedText{}, err
+		}
 		result := joinedText{hasItems: len(r.texts) > mark+1}
 		result.text = r.popTexts(mark+1, between)
 		r.texts = r.texts[:mark]
-		if err != nil {
-			return result, err
-		}
 		return result, r.spend(len(result.text) / bytesPerFuel)
 	}
 }

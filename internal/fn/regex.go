@@ -71,6 +71,9 @@ func replace(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 				result.WriteString(text[match[at]:match[at+1]])
 			}
 		}
+		if err := c.Limits.HoldText(result.Len()); err != nil {
+			return nil, err
+		}
 		done = match[1]
 	}
 	result.WriteString(text[done:])

@@ -98,12 +98,16 @@ func concat(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	return stringResult(strings.Join(parts, ""))
 }
 
-func stringJoin(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
-	parts := make([]string, 0, 16)
+func stringJoin(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+	parts, separator, size := make([]string, 0, 16), optionalString(args, 1, ""), 0
 	for _, item := range args[0] {
-		parts = append(parts, item.(xdm.Atomic).String())
+		part := item.(xdm.Atomic).String()
+		parts, size = append(parts, part), size+len(part)+len(separator)
 	}
-	return stringResult(strings.Join(parts, optionalString(args, 1, "")))
+	if err := c.Limits.HoldText(size); err != nil {
+		return nil, err
+	}
+	return stringResult(strings.Join(parts, separator))
 }
 
 // optionalString reads an argument that can be left out.
