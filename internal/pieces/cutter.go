@@ -4,6 +4,7 @@ package pieces
 
 import (
 	"context"
+	"math"
 	"strings"
 	"sync/atomic"
 
@@ -147,10 +148,16 @@ func (c *Cutter) Expect(done, total int64) {
 		return
 	}
 	// The bound keeps a sample that is unlike the rest from costing much.
-	scale := min(1.5*float64(total)/float64(done), maxForesight, float64(c.memory)/float64(c.builder.Size()))
+	scale := min(1.5*float64(total)/float64(done), maxForesight)
+	// Room to just past the limit on memory is the last that is made, since each copy would stand beside the others.
+	pastLimit := 1.1 * float64(c.memory) / float64(c.builder.Size())
+	last := scale >= pastLimit
+	scale = min(scale, pastLimit)
 	// Room for text that stays unused is never touched or scanned, so it is given freely, up to the input's size.
 	c.builder.Reserve(int(scale*float64(nodes)), int(min(4*scale*float64(text), float64(total), float64(c.memory))))
-	c.foreseen = int(0.9 * scale * float64(nodes))
+	if c.foreseen = int(0.9 * scale * float64(nodes)); last {
+		c.foreseen = math.MaxInt
+	}
 }
 
 // Doctype notes the document type declaration for every piece.
