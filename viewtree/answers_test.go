@@ -97,6 +97,9 @@ func TestJoinsWithoutIndexesReadEachTableOnce(t *testing.T) {
 	for query, want := range map[string]string{
 		`count(for $a in T, $b in T where upper-case($a/name) = upper-case($b/name) and $a/id != $b/id return 1)`: "0",
 		`sum(for $a in T return count(T[number(id) < number($a/id)]))`:                                            "4498500",
+		`count(for $a in T where exists(T[number(id) > number($a/id)][number(id) < number($a/id) + 2]) return 1)`: "2999",
+		`count(for $a in T where exists(T[number(id) > number($a/id)]) return 1)`:                                 "2999",
+		`count(for $a in T, $b in T where $b/name = $a/name or $b/id = $a/name return 1)`:                         "3000",
 		`sum(for $n in 1 to 3000 return count(T[name = "n" || $n]))`:                                              "3000",
 		`sum(for $n in 1 to 3000 return try { count(T[name = "n" || $n]) } catch * { 0 })`:                        "3000",
 		`count(for $n in 1 to 3000 return T[name = "n" || $n][1])`:                                                "3000",

@@ -84,6 +84,9 @@ func (w *writer) exists(e wrappers.Exists, generous bool) written {
 		return written{inexact: "the database takes no subqueries"}
 	}
 	from := w.from(e.From)
+	if w.triesAllPairs(e.From, e.Where) {
+		return written{inexact: allPairs}
+	}
 	var inner, outer []string
 	var own, linking []wrappers.Condition
 	for _, cond := range e.Where {

@@ -1,7 +1,9 @@
 package relational
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/wrappers"
@@ -32,7 +34,7 @@ func (w *writer) isIndexed() bool {
 	return len(reached) == len(w.request.From)
 }
 
-// accepted lists the conditions that w.where holds, in the same order.
+// accepted lists the conditions that are not refused.
 func (w *writer) accepted() []wrappers.Condition {
 	var conditions []wrappers.Condition
 	for i, cond := range w.request.Where {
@@ -43,37 +45,43 @@ func (w *writer) accepted() []wrappers.Condition {
 	return conditions
 }
 
-// refuseAllPairs refuses to join large tables by inequalities alone. The database would try every pair of rows,
-// whereas the engine sorts one side, or hashes it by an equality that SQL cannot express.
-func (w *writer) refuseAllPairs() {
-	if w.hasParams {
-		return
-	}
-	for _, b := range w.request.From {
-		if slices.ContainsFunc(w.looselyJoined(b), w.isLarge) && w.isLarge(b) {
-			w.refuse("the database would try every pair of rows")
-		}
-	}
+const allPairs = "the database would try every pair of rows"
+
+// triesAllPairs reports whether the conditions join one of the tables to another, both large, in no way that an index
+// or a hash table serves. The engine does better: it sorts one side, or hashes it by what SQL cannot express.
+func (w *writer) triesAllPairs(tables []*wrappers.Binding, where []wrappers.Condition) bool {
+	isLarge := func(b *wrappers.Binding) bool { return w.isLarge(b, slices.Concat(w.request.Where, where)) }
+	return slices.ContainsFunc(tables, func(b *wrappers.Binding) bool {
+		return slices.ContainsFunc(w.looselyJoined(b, where), isLarge) && isLarge(b)
+	})
 }
 
-// looselyJoined returns the tables that inequalities join b to, if nothing that an index serves joins it to any.
-func (w *writer) looselyJoined(b *wrappers.Binding) (others []*wrappers.Binding) {
-	rest := slices.DeleteFunc(slices.Clone(w.request.From), func(other *wrappers.Binding) bool { return other == b })
+// looselyJoined returns the tables that b is joined to, if that is only by inequalities or by alternatives without an index.
+func (w *writer) looselyJoined(b *wrappers.Binding, where []wrappers.Condition) (others []*wrappers.Binding) {
+	rest := slices.DeleteFunc(slices.Collect(maps.Keys(w.aliases)), func(other *wrappers.Binding) bool { return other == b })
 	indexedBounds := 0
-	for _, cond := range w.accepted() {
+	for _, cond := range where {
 		if usesOnly(cond, rest) || usesOnly(cond, []*wrappers.Binding{b}) {
 			continue
 		}
-		c, ok := cond.(wrappers.Compare)
-		if !ok || c.Op != "!=" && !isOrdering(c.Op) {
+		alternatives, isChoice := cond.(wrappers.Or)
+		if isChoice {
+			cond = alternatives[0]
+		}
+		c, _ := cond.(wrappers.Compare)
+		own, _ := c.Left.(wrappers.Field)
+		other, ok := c.Right.(wrappers.Field)
+		if !ok {
 			return nil
 		}
-		own, other := c.Left.(wrappers.Field), c.Right.(wrappers.Field)
 		if other.Of == b {
 			own, other = other, own
 		}
-		if isOrdering(c.Op) && (w.column(own).info().indexed || w.column(other).info().indexed) {
+		switch indexed := w.column(own).info().indexed; {
+		case isOrdering(c.Op) && (indexed || w.column(other).info().indexed):
 			indexedBounds++
+		case !isOrdering(c.Op) && c.Op != "!=" && (c.Op != "=" || !isChoice || indexed):
+			return nil
 		}
 		others = append(others, other.Of)
 	}
@@ -83,13 +91,19 @@ func (w *writer) looselyJoined(b *wrappers.Binding) (others []*wrappers.Binding)
 	return others
 }
 
-// isLarge reports whether many rows of a table meet the conditions that are on it alone.
-func (w *writer) isLarge(b *wrappers.Binding) bool {
-	alone, where := []*wrappers.Binding{b}, []string{"1 = 1"}
-	for i, cond := range w.accepted() {
-		if usesOnly(cond, alone) {
-			where = append(where, w.where[i])
+// isLarge reports whether many rows of a table meet the conditions that are on it alone. It leaves out those with
+// host variables, so that a statement is written alike before and after they are known.
+func (w *writer) isLarge(b *wrappers.Binding, where []wrappers.Condition) bool {
+	probe := w.session.newWriter(w.ctx, &wrappers.Request{}, nil)
+	alone, tests := []*wrappers.Binding{b}, []string{"1 = 1"}
+	for _, cond := range where {
+		if probe.hasParams = false; usesOnly(cond, alone) {
+			if test := probe.condition(cond, true); !probe.hasParams {
+				tests = append(tests, test.sql)
+			}
 		}
 	}
-	return w.hasRow(fmt.Sprintf("SELECT 1 %s WHERE %s LIMIT 1 OFFSET %d", w.from(alone), all(where...), manyRows))
+	large := probe.hasRow(fmt.Sprintf("SELECT 1 %s WHERE %s LIMIT 1 OFFSET %d", probe.from(alone), all(tests...), manyRows))
+	w.err = cmp.Or(w.err, probe.err)
+	return large
 }

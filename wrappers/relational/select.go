@@ -22,7 +22,9 @@ func (w *writer) statement() (string, error) {
 		w.alias(b)
 	}
 	w.conditions()
-	w.refuseAllPairs()
+	if w.args == nil && !w.hasParams && w.triesAllPairs(w.request.From, w.accepted()) {
+		w.refuse(allPairs)
+	}
 	if !w.request.Exact {
 		w.doubts = nil
 	}

@@ -75,6 +75,9 @@ func (h hoister) eitherReadings(e *ast.Binary) (found []sides) {
 // samePath reports whether a and b are the same steps, without predicates, from the same variable.
 func samePath(a, b ast.Expr) bool {
 	switch a := a.(type) {
+	case *ast.Cell:
+		b, ok := b.(*ast.Cell)
+		return ok && a.Row == b.Row && a.Column == b.Column && a.Form == b.Form
 	case *ast.VarRef:
 		b, ok := b.(*ast.VarRef)
 		return ok && a.Var == b.Var
