@@ -3,8 +3,8 @@ package xylem
 import (
 	"os"
 
+	"github.com/xylem-mediator/xylem/internal/tabular"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/tabular"
 	"github.com/xylem-mediator/xylem/wrappers"
 	"github.com/xylem-mediator/xylem/wrappers/file"
 	"github.com/xylem-mediator/xylem/wrappers/program"

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/flatfile"
 	"github.com/xylem-mediator/xylem/internal/lookup"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/flatfile"
 )
 
 // rcsbAttribute is a search attribute, with the operators that it allows: "exact", "words" or "range".

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/xylem-mediator/xylem/internal/flatfile"
 	"github.com/xylem-mediator/xylem/internal/lookup"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
-	"github.com/xylem-mediator/xylem/sources/flatfile"
 )
 
 type record struct {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"regexp"
 
+	"github.com/xylem-mediator/xylem/internal/flatfile"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/flatfile"
 )
 
 func pdbFormat() format {

@@ -7,8 +7,8 @@ import (
 	"os"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/tabular"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/tabular"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

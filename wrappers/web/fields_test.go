@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xylem-mediator/xylem/internal/flatfile"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/search"
 	"github.com/xylem-mediator/xylem/internal/shape"
@@ -14,7 +15,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/testenv"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/flatfile"
 )
 
 // eachPath visits each path of a shape, going through an element that holds itself only once.

@@ -14,8 +14,8 @@ const structures = `doc("PDB")/PDB/entry`
 
 func withStructures(t *testing.T) *rig.Rig {
 	r := rig.New(t)
-	r.Serve("9ZZZ.pdb", rig.Read(t, "../../sources/flatfile/testdata/synthetic.pdb"))
-	r.Serve("9ZZY.cif", rig.Read(t, "../../sources/flatfile/testdata/synthetic.cif"))
+	r.Serve("9ZZZ.pdb", rig.Read(t, "../../internal/flatfile/testdata/synthetic.pdb"))
+	r.Serve("9ZZY.cif", rig.Read(t, "../../internal/flatfile/testdata/synthetic.cif"))
 	return r
 }
 
