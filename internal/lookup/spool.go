@@ -2,10 +2,11 @@ package lookup
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/klauspost/compress/snappy"
 	"github.com/zeebo/xxh3"
+
+	"github.com/xylem-mediator/xylem/internal/tempfile"
 )
 
 // spoolMemory is how many compressed bytes a spool holds before it writes them out.
@@ -15,10 +16,7 @@ const spoolMemory = 1 << 20
 // each is a hash and a place.
 type spool struct {
 	places map[xxh3.Uint128]place
-	file   *os.File
-	// written is the size of the file; tail holds what comes after it.
-	written int64
-	tail    []byte
+	values tempfile.Spool
 }
 
 type place struct{ offset, length int64 }
@@ -33,53 +31,29 @@ func (s *spool) add(key string, value []byte) error {
 	if s.has(key) {
 		return nil
 	}
-	if len(s.tail) >= spoolMemory {
-		if err := s.flush(); err != nil {
-			return fmt.Errorf("fetched records cannot be kept in the temporary folder: %w", err)
-		}
+	if err := s.values.Spill(spoolMemory); err != nil {
+		return fmt.Errorf("fetched records cannot be kept: %w", err)
 	}
 	if s.places == nil {
 		s.places = map[xxh3.Uint128]place{}
 	}
 	packed := snappy.Encode(nil, value)
-	s.places[xxh3.HashString128(key)] = place{s.written + int64(len(s.tail)), int64(len(packed))}
-	s.tail = append(s.tail, packed...)
-	return nil
-}
-
-func (s *spool) flush() (err error) {
-	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "xylem-records-*"); err != nil {
-			return err
-		}
-		// Where an open file can be removed, nothing is left even if the process is killed. Elsewhere close removes it.
-		_ = os.Remove(s.file.Name())
-	}
-	if _, err := s.file.WriteAt(s.tail, s.written); err != nil {
-		return err
-	}
-	s.written, s.tail = s.written+int64(len(s.tail)), s.tail[:0]
+	s.places[xxh3.HashString128(key)] = place{s.values.Size(), int64(len(packed))}
+	s.values.Tail = append(s.values.Tail, packed...)
 	return nil
 }
 
 func (s *spool) get(key string) ([]byte, error) {
 	at := s.places[xxh3.HashString128(key)]
-	if at.offset >= s.written {
-		return snappy.Decode(nil, s.tail[at.offset-s.written:][:at.length])
-	}
 	packed := make([]byte, at.length)
-	if _, err := s.file.ReadAt(packed, at.offset); err != nil {
+	if _, err := s.values.ReadAt(packed, at.offset); err != nil {
 		return nil, err
 	}
 	return snappy.Decode(nil, packed)
 }
 
 func (s *spool) close() error {
-	file := s.file
+	err := s.values.Reset()
 	*s = spool{}
-	if file == nil {
-		return nil
-	}
-	defer os.Remove(file.Name())
-	return file.Close()
+	return err
 }

@@ -66,8 +66,8 @@ func TestEachQuestionIsFetchedOnceInFewBatches(t *testing.T) {
 	if slices.Sort(sizes); len(sizes) != 14 || sizes[0] != 10 || sizes[1] != 30 || most > 3 {
 		t.Errorf("the batches had %v questions, and %d ran at once", sizes, most)
 	}
-	if table.answers.file == nil || len(table.answers.tail) > 2*spoolMemory {
-		t.Errorf("%d bytes of answers are in memory", len(table.answers.tail))
+	if table.answers.values.InMemory() || len(table.answers.values.Tail) > 2*spoolMemory {
+		t.Errorf("%d bytes of answers are in memory", len(table.answers.values.Tail))
 	}
 }
 

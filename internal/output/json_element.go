@@ -3,6 +3,7 @@ package output
 import (
 	"io"
 
+	"github.com/xylem-mediator/xylem/internal/tempfile"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -29,7 +30,7 @@ type jsonElement struct {
 	groups     []*jsonGroup
 	byName     map[string]*jsonGroup
 	// text is the element's string value, escaped for JSON.
-	text                spool
+	text                tempfile.Spool
 	hasText, hasContent bool
 
 	depth int
@@ -41,7 +42,7 @@ type jsonGroup struct {
 	first *xdm.Node
 	// array has the members so far; it is nil while there is only the first.
 	array   *jsonWriter
-	members spool
+	members tempfile.Spool
 }
 
 func (e *jsonElement) StartElement(name xdm.Name) {
@@ -61,8 +62,8 @@ func (e *jsonElement) Attribute(name xdm.Name, value string) {
 }
 
 func (e *jsonElement) Text(text string) {
-	e.text.buffer = appendEscaped(e.text.buffer, text)
-	e.text.spillIfFull()
+	e.text.Tail = appendEscaped(e.text.Tail, text)
+	_ = e.text.Spill(tempfile.SpoolMemory) // reading reports it
 	if e.depth == 1 {
 		e.hasText, e.hasContent = e.hasText || !isBlank(text), e.hasContent || text != ""
 	} else {
@@ -138,20 +139,17 @@ func (e *jsonElement) writeText(w *jsonWriter) {
 	w.buffer = append(w.buffer, '"')
 }
 
-func (w *jsonWriter) insert(s *spool) {
-	if s.file == nil && s.err == nil {
-		w.buffer = append(w.buffer, s.buffer...)
-		return
-	}
-	held, err := s.reader()
-	if w.fail(err); w.Finish() == nil {
-		_, w.err = io.Copy(w.out, held)
+func (w *jsonWriter) insert(s *tempfile.Spool) {
+	if s.InMemory() {
+		w.buffer = append(w.buffer, s.Tail...)
+	} else if w.fail(s.Err()); w.Finish() == nil {
+		_, w.err = io.Copy(w.out, s.Reader())
 	}
 }
 
 func (e *jsonElement) discard() {
-	e.text.discard()
+	_ = e.text.Reset()
 	for _, g := range e.groups {
-		g.members.discard()
+		_ = g.members.Reset()
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xylem-mediator/xylem/internal/tempfile"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 )
@@ -89,7 +90,7 @@ func TestNoFormulas(t *testing.T) {
 func TestTableLargerThanMemoryTape(t *testing.T) {
 	const rows = 5000
 	var xml strings.Builder
-	padding := strings.Repeat("x", 2*spoolInMemory/rows)
+	padding := strings.Repeat("x", 2*tempfile.SpoolMemory/rows)
 	for i := range rows {
 		fmt.Fprintf(&xml, "<r><n>%d</n><pad>%s</pad></r>", i, padding)
 	}
@@ -118,7 +119,7 @@ func TestElementsAsJSON(t *testing.T) {
 }
 
 func TestStreamedJSONEqualsThatOfTheTree(t *testing.T) {
-	long := strings.Repeat("<a>"+strings.Repeat("x", 1000)+"</a><b/>", 2*spoolInMemory/1000)
+	long := strings.Repeat("<a>"+strings.Repeat("x", 1000)+"</a><b/>", 2*tempfile.SpoolMemory/1000)
 	for _, xml := range []string{
 		`<r/>`, `<r k="1"/>`, `<r k="1">"t"</r>`, `<r k="1"> </r>`, `<r k="1"><!--c--></r>`, `<r><i>a</i> b <i>c</i></r>`,
 		`<r k="1"> <a x="1"><b>1</b><b>2</b></a> <c/> <a/><a>3</a></r>`, "<r>" + long + "</r>", "<r>" + long + "text</r>",

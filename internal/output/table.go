@@ -37,7 +37,7 @@ func (t *table) Element(write func(xdm.Writer) error) error {
 	if err := write(t.survey); err != nil {
 		return err
 	}
-	return t.survey.tape.err
+	return t.survey.tape.Err()
 }
 
 func (t *table) Item(item xdm.Item) error {
@@ -56,7 +56,7 @@ func (t *table) Item(item xdm.Item) error {
 	} else if err := t.record("", item); err != nil {
 		return err
 	}
-	return t.survey.tape.err
+	return t.survey.tape.Err()
 }
 
 // rowsOf opens up an item that holds rows: a document, or an array of maps or arrays.
@@ -144,7 +144,7 @@ func (t *table) Finish() error {
 	return t.out.Flush()
 }
 
-func (t *table) Release() { t.survey.tape.discard() }
+func (t *table) Release() { _ = t.survey.tape.Reset() }
 
 func (t *table) writeRow(cells [][]byte) error {
 	line := t.out.AvailableBuffer()

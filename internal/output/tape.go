@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"io"
 	"slices"
+
+	"github.com/xylem-mediator/xylem/internal/tempfile"
 )
 
 // The events on a tape.
@@ -15,19 +17,19 @@ const (
 )
 
 // tape records a result, so that it can be gone through a second time in bounded memory.
-type tape struct{ spool }
+type tape struct{ tempfile.Spool }
 
 func (t *tape) open(field int) {
-	t.buffer = binary.AppendUvarint(append(t.buffer, tapeOpen), uint64(field))
+	t.Tail = binary.AppendUvarint(append(t.Tail, tapeOpen), uint64(field))
 }
 
 func (t *tape) text(text string) {
-	t.buffer = append(binary.AppendUvarint(append(t.buffer, tapeText), uint64(len(text))), text...)
+	t.Tail = append(binary.AppendUvarint(append(t.Tail, tapeText), uint64(len(text))), text...)
 }
 
 func (t *tape) close() {
-	t.buffer = append(t.buffer, tapeClose)
-	t.spillIfFull()
+	t.Tail = append(t.Tail, tapeClose)
+	_ = t.Spill(tempfile.SpoolMemory) // Err reports it
 }
 
 // player receives the events of a tape. It does not keep text.
@@ -38,11 +40,7 @@ type player interface {
 }
 
 func (t *tape) play(to player) error {
-	recorded, err := t.reader()
-	if err != nil {
-		return err
-	}
-	in := bufio.NewReader(recorded)
+	in := bufio.NewReader(t.Reader())
 	var text []byte
 	for {
 		event, err := in.ReadByte()

@@ -113,7 +113,7 @@ func (l *layout) endElement(endTag string) {
 	if l.sink.err == nil {
 		l.sink.fail(l.copyDraft())
 	}
-	l.sink.fail(l.draft.reset())
+	l.sink.fail(l.draft.Reset())
 	l.elements = l.elements[:0]
 }
 
@@ -121,7 +121,7 @@ func (l *layout) endElement(endTag string) {
 func (l *layout) abandon() {
 	if len(l.open) > 0 {
 		l.open, l.sink.out, l.sink.buffer = nil, l.out, l.sink.buffer[:0]
-		l.sink.fail(l.draft.reset())
+		l.sink.fail(l.draft.Reset())
 	}
 }
 
@@ -165,39 +165,17 @@ func (l *layout) copyDraft() error {
 	}
 }
 
-// draft holds bytes in memory, and those past draftMemory in a file.
-type draft struct {
-	memory []byte
-	file   *tempfile.File
-	size   int64
-}
+// draft holds the text of a top-level element, with its marks.
+type draft struct{ tempfile.Spool }
 
-func (d *draft) Write(data []byte) (n int, err error) {
-	if len(d.memory) < draftMemory {
-		d.memory = append(d.memory, data...)
-		return len(data), nil
-	}
-	if d.file == nil {
-		if d.file, err = tempfile.New(); err != nil {
-			return 0, err
-		}
-	}
-	n, err = d.file.Write(data)
-	d.size += int64(n)
-	return n, err
+func (d *draft) Write(data []byte) (int, error) {
+	d.Tail = append(d.Tail, data...)
+	return len(data), d.Spill(draftMemory)
 }
 
 func (d *draft) reader() io.ByteReader {
-	if d.file == nil {
-		return bytes.NewReader(d.memory)
+	if d.InMemory() {
+		return bytes.NewReader(d.Tail)
 	}
-	return bufio.NewReaderSize(io.MultiReader(bytes.NewReader(d.memory), io.NewSectionReader(d.file, 0, d.size)), flushSize)
-}
-
-func (d *draft) reset() (err error) {
-	if d.file != nil {
-		err = d.file.Close()
-	}
-	*d = draft{memory: d.memory[:0]}
-	return err
+	return bufio.NewReaderSize(d.Reader(), flushSize)
 }
