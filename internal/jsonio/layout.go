@@ -3,14 +3,15 @@ package jsonio
 // Layout appends the punctuation of objects and arrays, and their indentation. The zero value adds no white space.
 type Layout struct {
 	Indent bool
-	depth  int
+	// Depth counts the open objects and arrays. It starts above 0 for a value that will be put within others.
+	Depth int
 	// empty is set until the innermost open object or array has a member.
 	empty bool
 }
 
 // Open starts an object or array with its bracket.
 func (l *Layout) Open(out []byte, bracket byte) []byte {
-	l.depth, l.empty = l.depth+1, true
+	l.Depth, l.empty = l.Depth+1, true
 	return append(out, bracket)
 }
 
@@ -33,7 +34,7 @@ func (l *Layout) Colon(out []byte) []byte {
 
 // Close ends an object or array with its bracket.
 func (l *Layout) Close(out []byte, bracket byte) []byte {
-	if l.depth--; !l.empty {
+	if l.Depth--; !l.empty {
 		out = l.newLine(out)
 	}
 	l.empty = false
@@ -43,7 +44,7 @@ func (l *Layout) Close(out []byte, bracket byte) []byte {
 func (l *Layout) newLine(out []byte) []byte {
 	if l.Indent {
 		out = append(out, '\n')
-		for range l.depth {
+		for range l.Depth {
 			out = append(out, "  "...)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/jsonio"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -24,12 +25,9 @@ func JSON(item xdm.Item) (string, error) {
 // object with a member for each attribute ("@name") and child name, and "#text".
 type jsonWriter struct {
 	out    io.Writer
-	indent bool
+	layout jsonio.Layout
 	buffer []byte
 	err    error
-	depth  int
-	// empty is set until the innermost open object or array has a member.
-	empty bool
 }
 
 func (w *jsonWriter) Item(item xdm.Item) error {
@@ -194,43 +192,19 @@ func childrenByName(parent *xdm.Node) (groups [][]*xdm.Node, hasText bool) {
 	return groups, hasText
 }
 
-func (w *jsonWriter) open(bracket byte) {
-	w.buffer = append(w.buffer, bracket)
-	w.depth++
-	w.empty = true
-}
+func (w *jsonWriter) open(bracket byte) { w.buffer = w.layout.Open(w.buffer, bracket) }
 
-func (w *jsonWriter) close(bracket byte) {
-	w.depth--
-	if !w.empty {
-		w.newLine()
-	}
-	w.buffer = append(w.buffer, bracket)
-	w.empty = false
-}
+func (w *jsonWriter) close(bracket byte) { w.buffer = w.layout.Close(w.buffer, bracket) }
 
 func (w *jsonWriter) next() {
-	if !w.empty {
-		w.buffer = append(w.buffer, ',')
-	}
-	w.empty = false
-	w.newLine()
+	w.buffer = w.layout.Next(w.buffer)
 	w.flushIfFull()
-}
-
-func (w *jsonWriter) newLine() {
-	if w.indent {
-		w.buffer = append(append(w.buffer, '\n'), strings.Repeat("  ", w.depth)...)
-	}
 }
 
 func (w *jsonWriter) key(name string) {
 	w.next()
 	w.text(name)
-	w.buffer = append(w.buffer, ':')
-	if w.indent {
-		w.buffer = append(w.buffer, ' ')
-	}
+	w.buffer = w.layout.Colon(w.buffer)
 }
 
 func (w *jsonWriter) text(text string) {

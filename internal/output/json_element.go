@@ -3,13 +3,14 @@ package output
 import (
 	"io"
 
+	"github.com/xylem-mediator/xylem/internal/jsonio"
 	"github.com/xylem-mediator/xylem/internal/tempfile"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // Element gives the same JSON as Item, but builds only one child of the element at a time.
 func (w *jsonWriter) Element(write func(xdm.Writer) error) error {
-	e := &jsonElement{indent: w.indent, byName: map[string]*jsonGroup{}}
+	e := &jsonElement{indent: w.layout.Indent, byName: map[string]*jsonGroup{}}
 	defer e.discard()
 	if err := write(e); err != nil {
 		return err
@@ -40,7 +41,7 @@ type jsonElement struct {
 // jsonGroup is the children of one name. The first stays a tree until it is known whether they are an array.
 type jsonGroup struct {
 	first *xdm.Node
-	// array has the members so far; it is nil while there is only the first.
+	// array writes to members; it is nil while there is only the first.
 	array   *jsonWriter
 	members tempfile.Spool
 }
@@ -92,8 +93,9 @@ func (e *jsonElement) add(child *xdm.Node) {
 		return
 	}
 	if g.array == nil {
-		// The members stand within the item's object, the element's object and the array.
-		g.array = &jsonWriter{out: &g.members, indent: e.indent, depth: 3, empty: true}
+		// The array stands within the item's object and the element's object.
+		g.array = &jsonWriter{out: &g.members, layout: jsonio.Layout{Indent: e.indent, Depth: 2}}
+		g.array.open('[')
 		g.array.next()
 		g.array.content(g.first)
 	}
@@ -120,11 +122,9 @@ func (e *jsonElement) writeContent(w *jsonWriter) {
 			w.content(g.first)
 			continue
 		}
-		w.open('[')
+		g.array.close(']')
 		w.fail(g.array.Finish())
 		w.insert(&g.members)
-		w.empty = false
-		w.close(']')
 	}
 	if len(groups) == 0 && e.hasContent {
 		w.key("#text")

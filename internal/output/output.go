@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/jsonio"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/suggest"
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -40,7 +41,7 @@ func New(w io.Writer, settings Settings) (Writer, error) {
 	case "xml", "text":
 		p.Method = format
 	case "json":
-		return &jsonWriter{out: w, indent: p.Indent}, nil
+		return &jsonWriter{out: w, layout: jsonio.Layout{Indent: p.Indent}}, nil
 	case "csv":
 		return newTable(w, ',', settings.Verbatim), nil
 	case "tsv":

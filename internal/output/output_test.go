@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xylem-mediator/xylem/internal/jsonio"
 	"github.com/xylem-mediator/xylem/internal/tempfile"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
@@ -130,7 +131,8 @@ func TestStreamedJSONEqualsThatOfTheTree(t *testing.T) {
 		}
 		for _, indent := range []bool{false, true} {
 			var built, streamed strings.Builder
-			b, s := &jsonWriter{out: &built, indent: indent}, &jsonWriter{out: &streamed, indent: indent}
+			layout := jsonio.Layout{Indent: indent}
+			b, s := &jsonWriter{out: &built, layout: layout}, &jsonWriter{out: &streamed, layout: layout}
 			send := func(to xdm.Writer) error { document.Send(to); return nil }
 			err := errors.Join(b.Item(document), b.Finish(), s.Element(send), s.Finish())
 			if err != nil || built.String() != streamed.String() || !json.Valid([]byte(streamed.String())) {
