@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 	"unsafe"
+
+	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 const (
@@ -25,30 +27,10 @@ func word(data []byte, at int) uint64 { return binary.LittleEndian.Uint64(data[a
 
 func isSpace(c byte) bool { return c <= ' ' && (c == ' ' || c == '\n' || c == '\t' || c == '\r') }
 
-func isChar(r rune) bool {
-	return r >= 0x20 && r <= 0xD7FF || r == '\t' || r == '\n' || r == '\r' ||
-		r >= 0xE000 && r <= 0xFFFD || r >= 0x10000 && r <= utf8.MaxRune
-}
-
-func isNameStart(r rune) bool {
-	if r < utf8.RuneSelf {
-		return r|0x20 >= 'a' && r|0x20 <= 'z' || r == '_' || r == ':'
-	}
-	return r >= 0xC0 && r <= 0x2FF && r != 0xD7 && r != 0xF7 || r >= 0x370 && r <= 0x1FFF && r != 0x37E ||
-		r == 0x200C || r == 0x200D || r >= 0x2070 && r <= 0x218F || r >= 0x2C00 && r <= 0x2FEF ||
-		r >= 0x3001 && r <= 0xD7FF || r >= 0xF900 && r <= 0xFDCF || r >= 0xFDF0 && r <= 0xFFFD ||
-		r >= 0x10000 && r <= 0xEFFFF
-}
-
-func isNameChar(r rune) bool {
-	return isNameStart(r) || r >= '0' && r <= '9' || r == '-' || r == '.' ||
-		r == 0xB7 || r >= 0x300 && r <= 0x36F || r == 0x203F || r == 0x2040
-}
-
 // tokenLength returns the length of the run of name characters that text starts with.
 func tokenLength(text string) int {
 	for i, r := range text {
-		if !isNameChar(r) {
+		if !xdm.IsNameChar(r) && r != ':' {
 			return i
 		}
 	}
@@ -57,7 +39,7 @@ func tokenLength(text string) int {
 
 // nameLength returns the length of the name that text starts with, or 0.
 func nameLength(text string) int {
-	if r, _ := utf8.DecodeRuneInString(text); !isNameStart(r) {
+	if r, _ := utf8.DecodeRuneInString(text); !xdm.IsNameStart(r) && r != ':' {
 		return 0
 	}
 	return tokenLength(text)
@@ -85,7 +67,7 @@ func checkCharacters(data []byte) (bad, count int) {
 				continue
 			}
 			r, size := utf8.DecodeRune(data[i:])
-			if !isChar(r) || r == utf8.RuneError && size == 1 {
+			if !xdm.IsChar(r) || r == utf8.RuneError && size == 1 {
 				return i, count
 			}
 			i, count = i+size, count-size+1
@@ -173,7 +155,7 @@ func readCharacterReference(text string) (reference, *fault) {
 	if end == start || !strings.HasPrefix(text[end:], ";") {
 		return reference{}, &fault{message: "malformed character reference", hint: "write it as &#233; or &#xE9;"}
 	}
-	if !isChar(rune(code)) {
+	if !xdm.IsChar(rune(code)) {
 		return reference{}, &fault{message: fmt.Sprintf("%s refers to a character that XML forbids", text[:end+1])}
 	}
 	return reference{char: rune(code), length: end + 1}, nil
