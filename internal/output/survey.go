@@ -105,7 +105,7 @@ func (*survey) Namespace(xdm.Binding) {}
 func (*survey) Comment(string)        {}
 func (*survey) PI(_, _ string)        {}
 
-func isBlank(text string) bool { return strings.Trim(text, " \t\r\n") == "" }
+func isBlank(text string) bool { return xdm.TrimSpace(text) == "" }
 
 // ordered returns the children of f in an order that agrees with every element seen, if there is one.
 func (f *field) ordered() []*field {

@@ -3,6 +3,8 @@ package selector
 import (
 	"strings"
 	"unicode/utf8"
+
+	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // function is a built-in. One whose only argument is optional takes the context node in its place.
@@ -43,7 +45,7 @@ func lookupStringFunction(name string) (function, bool) {
 	case "string-length":
 		return ofString(numberKind, func(s string) value { return numberValue(float64(utf8.RuneCountInString(s))) }), true
 	case "normalize-space":
-		return ofString(stringKind, func(s string) value { return stringValue(strings.Join(strings.FieldsFunc(s, isSpace), " ")) }), true
+		return ofString(stringKind, func(s string) value { return stringValue(xdm.CollapseSpace(s)) }), true
 	case "contains":
 		return ofStrings(booleanKind, func(s, part string) value { return booleanValue(strings.Contains(s, part)) }), true
 	case "starts-with":

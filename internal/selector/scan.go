@@ -25,7 +25,7 @@ func (s *scanner) fail(format string, args ...any) {
 
 // rest skips white space and returns what is left.
 func (s *scanner) rest() string {
-	rest := strings.TrimLeftFunc(s.text[s.at:], isSpace)
+	rest := strings.TrimLeftFunc(s.text[s.at:], xdm.IsSpace)
 	s.at = len(s.text) - len(rest)
 	return rest
 }
@@ -55,7 +55,7 @@ func (s *scanner) peekName() (name, after string) {
 	after = strings.TrimLeftFunc(rest, func(r rune) bool {
 		return unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark) || strings.ContainsRune("_-.·", r)
 	})
-	return rest[:len(rest)-len(after)], strings.TrimLeftFunc(after, isSpace)
+	return rest[:len(rest)-len(after)], strings.TrimLeftFunc(after, xdm.IsSpace)
 }
 
 func (s *scanner) takeWord(word string) bool {

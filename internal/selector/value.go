@@ -85,15 +85,13 @@ func (v value) number() float64 {
 }
 
 func parseNumber(text string) float64 {
-	text = strings.TrimFunc(text, isSpace)
+	text = xdm.TrimSpace(text)
 	num, err := strconv.ParseFloat(text, 64)
 	if err != nil || strings.Trim(text, "0123456789+-.eE") != "" {
 		return math.NaN()
 	}
 	return num
 }
-
-func isSpace(r rune) bool { return r == ' ' || r == '\t' || r == '\n' || r == '\r' }
 
 // compare is true if some item of left stands in the relation op to some item of right.
 func compare(op string, left, right value) bool {

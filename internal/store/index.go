@@ -4,6 +4,8 @@ import (
 	"context"
 	"strconv"
 	"strings"
+
+	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // The value indexes order the instances of a path by a search key: numbers first, then the first characters of other
@@ -22,7 +24,7 @@ const (
 
 // number returns the double that a text is cast to, if that is finite. Go reads it, so that it is the engine's double.
 func number(text string) (float64, bool) {
-	text = strings.Trim(text, " \t\r\n")
+	text = xdm.TrimSpace(text)
 	if text == "" || text[0] > '9' || strings.Trim(text, "0123456789+-.eE") != "" {
 		return 0, false
 	}

@@ -23,7 +23,7 @@ func isProse(element *xdm.Node) bool {
 }
 
 func isSpace(node *xdm.Node) bool {
-	return node.Kind() == xdm.TextKind && strings.Trim(node.StringValue(), " \t\r\n") == ""
+	return node.Kind() == xdm.TextKind && xdm.TrimSpace(node.StringValue()) == ""
 }
 
 // isLine reports whether a node is shown whole on one line, and not as a start tag, children and an end tag.

@@ -180,7 +180,7 @@ func (in *Inferrer) Attribute(name xdm.Name, value string) {
 	if a.shape.Name.Space != xdm.XSISpace {
 		return
 	}
-	switch value = trimSpace(value); a.shape.Name.Local {
+	switch value = xdm.TrimSpace(value); a.shape.Name.Local {
 	case "nil":
 		e.shape.Nillable, in.top.isNil = true, value == "true" || value == "1"
 	case "type":

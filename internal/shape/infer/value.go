@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/xylem-mediator/xylem/internal/shape"
+	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // keptText is how much of a text is looked at. A longer one is a string.
@@ -22,7 +23,7 @@ type values struct {
 
 // add takes a text, or its beginning. It does not keep it.
 func (v *values) add(text string, whole bool) {
-	trimmed := trimSpace(text)
+	trimmed := xdm.TrimSpace(text)
 	if trimmed == "" && whole {
 		v.OrEmpty = true
 		return
@@ -57,18 +58,9 @@ func example(text string) string {
 	return strings.Clone(text)
 }
 
-func isSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\t' || b == '\r' }
-
 func trimLeadingSpace(text string) string {
-	for text != "" && isSpace(text[0]) {
+	for text != "" && xdm.IsSpace(rune(text[0])) {
 		text = text[1:]
 	}
 	return text
-}
-
-func trimSpace(text string) string {
-	for text != "" && isSpace(text[len(text)-1]) {
-		text = text[:len(text)-1]
-	}
-	return trimLeadingSpace(text)
 }
