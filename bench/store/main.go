@@ -9,7 +9,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -17,11 +16,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
-	"syscall"
-	"time"
+
+	"github.com/xylem-mediator/xylem/bench/internal/measure"
 )
 
 const recordEnd = "</PubmedArticle>"
@@ -35,8 +33,7 @@ type bench struct {
 
 // sample is what one run of a program took and printed.
 type sample struct {
-	time   time.Duration
-	peakMB int64
+	measure.Sample
 	output string
 }
 
@@ -51,7 +48,7 @@ func main() {
 		os.Exit(2)
 	}
 	if b.folder, b.err = os.MkdirTemp("", "xylem-bench-"); b.err == nil {
-		b.measure(flag.Arg(0))
+		b.report(flag.Arg(0))
 		os.RemoveAll(b.folder)
 	}
 	if b.err != nil {
@@ -60,7 +57,7 @@ func main() {
 	}
 }
 
-func (b *bench) measure(file string) {
+func (b *bench) report(file string) {
 	fmt.Println("| Work | Time | Peak memory | |\n|---|---|---|---|")
 	store := b.path("full.db")
 	load := b.run(b.xylem, "store", "add", "--db", store, "--name", "pubmed", file)
@@ -116,7 +113,7 @@ func (b *bench) update(store, file string, text []byte) sample {
 	result := b.median(b.runs, func(i int) sample {
 		return b.run(b.xylem, "store", "update", "--db", store, "pubmed", script, fmt.Sprintf("--reverse=%t", i%2 == 1))
 	})
-	result.peakMB = 0
+	result.PeakMB = 0
 	return result
 }
 
@@ -141,29 +138,20 @@ func (b *bench) run(program string, args ...string) sample {
 	if b.err != nil {
 		return sample{}
 	}
-	var complaints strings.Builder
-	command := exec.Command(program, args...)
-	command.Stderr = &complaints
-	began := time.Now()
-	output, err := command.Output()
-	if err != nil {
-		b.fail(fmt.Errorf("%s: %w\n%s", command, err, &complaints))
-		return sample{}
-	}
-	peak := command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss >> 10
-	if runtime.GOOS == "darwin" {
-		peak >>= 10
-	}
-	return sample{time.Since(began), peak, strings.TrimSpace(string(output))}
+	var output strings.Builder
+	took, err := measure.Run(&output, program, args...)
+	b.fail(err)
+	return sample{took, strings.TrimSpace(output.String())}
 }
 
+// median returns the median's figures, with what the last run printed.
 func (b *bench) median(runs int, run func(i int) sample) sample {
-	samples := make([]sample, runs)
-	for i := range samples {
-		samples[i] = run(i)
-	}
-	slices.SortFunc(samples, func(x, y sample) int { return cmp.Compare(x.time, y.time) })
-	return samples[runs/2]
+	var last sample
+	took, _ := measure.Median(runs, func(i int) (measure.Sample, error) { // b holds the failure
+		last = run(i)
+		return last.Sample, b.err
+	})
+	return sample{took, last.output}
 }
 
 func (b *bench) megabytes(path string) (size int64) {
@@ -176,14 +164,14 @@ func (b *bench) megabytes(path string) (size int64) {
 	return size / 1e6
 }
 
-func ratio(x, y sample) float64 { return x.time.Seconds() / y.time.Seconds() }
+func ratio(x, y sample) float64 { return x.Time.Seconds() / y.Time.Seconds() }
 
 func (b *bench) row(work string, s sample, note string) {
 	memory := ""
-	if s.peakMB > 0 {
-		memory = fmt.Sprintf("%d MB", s.peakMB)
+	if s.PeakMB > 0 {
+		memory = fmt.Sprintf("%d MB", s.PeakMB)
 	}
 	if b.err == nil {
-		fmt.Printf("| %s | %.4f s | %s | %s |\n", work, s.time.Seconds(), memory, note)
+		fmt.Printf("| %s | %.4f s | %s | %s |\n", work, s.Time.Seconds(), memory, note)
 	}
 }
