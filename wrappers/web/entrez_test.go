@@ -82,6 +82,7 @@ func TestRecordsAreMatchedToIDsByContent(t *testing.T) {
 	r.Expect(`for $id in ("3", "77", "1,2", "1") return <a id="{$id}">{`+articles+`/*/PMID[. = $id]/string()}</a>`,
 		`<a id="3">3</a> <a id="77"/> <a id="1,2"/> <a id="1">1</a>`)
 	r.Has(r.Warnings, `PubMed: not found: "77", "1,2"`)
+	r.Expect(`count(`+articles+`[*/PMID = "DRP000002"])`, "0")
 
 	const lookup = `doc("Nucleotide")//GBSeq[GBSeq_primary-accession = ("ZZ00002", "XX999999", "ZZ00001")]/GBSeq_accession-version/string()`
 	r.Expect(lookup, "ZZ00001.1 ZZ00002.1")
