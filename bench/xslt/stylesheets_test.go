@@ -7,7 +7,6 @@ import (
 	"bytes"
 	"fmt"
 	"os"
-	"os/exec"
 	"regexp"
 	"strconv"
 	"strings"
@@ -52,7 +51,7 @@ func records(t testing.TB, copies int) string {
 // transform returns xsltproc's result, and the milliseconds that it took without reading and writing.
 func transform(t testing.TB, stylesheet, input string) (result []byte, milliseconds float64) {
 	var timing strings.Builder
-	command := exec.CommandContext(t.Context(), testenv.Program(t, "xsltproc"), "--timing", stylesheet, input)
+	command := testenv.Command(t, "xsltproc", "--timing", stylesheet, input)
 	command.Stderr = &timing
 	result, err := command.Output()
 	match := regexp.MustCompile(`Applying stylesheet took (\d+) ms`).FindStringSubmatch(timing.String())

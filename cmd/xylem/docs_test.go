@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -97,7 +96,7 @@ func runExchange(t *testing.T, dir, exchange string) {
 		more, want, _ = strings.Cut(want, "\n")
 		command += "\n" + strings.TrimPrefix(more[1:], " ")
 	}
-	shell := exec.CommandContext(t.Context(), testenv.Program(t, "bash"), "-c", command)
+	shell := testenv.Command(t, "bash", "-c", command)
 	shell.Dir = dir
 	output, err := shell.CombinedOutput()
 	if shell.ProcessState.ExitCode() == statusNoSuchProgram {

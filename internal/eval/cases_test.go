@@ -2,7 +2,6 @@ package eval_test
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -110,7 +109,7 @@ func rewritten(t *testing.T, query string) string {
 }
 
 func TestBaseXGivesTheAnswersOfTheCases(t *testing.T) {
-	jar := testenv.File(t, "/usr/share/java/basex.jar")
+	jar := testenv.BaseXJar(t)
 	cases := readCases(t)
 	var queries []string
 	for _, c := range cases {
@@ -124,7 +123,7 @@ func TestBaseXGivesTheAnswersOfTheCases(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	output, err := exec.CommandContext(t.Context(), testenv.Program(t, "java"), "-Dorg.basex.path="+dir, "-cp", jar, "org.basex.BaseX", script).Output()
+	output, err := testenv.Command(t, "java", "-Dorg.basex.path="+dir, "-cp", jar, "org.basex.BaseX", script).Output()
 	answers := strings.Split(string(output), "\n")
 	if err != nil || len(answers) != len(cases) {
 		t.Fatalf("%d answers for %d cases: %v", len(answers), len(cases), err)

@@ -4,7 +4,6 @@ import (
 	"flag"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -68,13 +67,13 @@ func TestCases(t *testing.T) {
 // askOracle returns the lines that testdata/Oracle.java prints for the queries.
 func askOracle(t *testing.T, queries []string, args ...string) []string {
 	t.Helper()
-	jars := testenv.File(t, "/usr/share/java/Saxon-HE.jar") + ":" + testenv.File(t, "/usr/share/java/basex.jar")
+	jars := testenv.SaxonJar(t) + ":" + testenv.BaseXJar(t)
 	testenv.Program(t, "javac")
 	var input strings.Builder
 	for _, query := range queries {
 		input.WriteString(strings.ReplaceAll(query, "\n", " ") + "\n")
 	}
-	command := exec.Command(testenv.Program(t, "java"), "-XX:TieredStopAtLevel=1", "-Duser.timezone=UTC", "-cp", jars, "testdata/Oracle.java")
+	command := testenv.Command(t, "java", "-XX:TieredStopAtLevel=1", "-Duser.timezone=UTC", "-cp", jars, "testdata/Oracle.java")
 	command.Args = append(command.Args, args...)
 	command.Stdin = strings.NewReader(input.String())
 	var diagnostics strings.Builder

@@ -5,7 +5,6 @@ import (
 	"io"
 	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -112,7 +111,7 @@ func TestCodeSamples(t *testing.T) {
 			}
 			l, interpreter := startLab(t, nil), interpreters[language]
 			source = strings.ReplaceAll(strings.ReplaceAll(source, "http://127.0.0.1:8080", l.url), "\n\n", "\n")
-			command := exec.CommandContext(t.Context(), testenv.Program(t, interpreter[0]), interpreter[1], source)
+			command := testenv.Command(t, interpreter[0], interpreter[1], source)
 			command.Env = append(os.Environ(), "no_proxy=127.0.0.1")
 			if output, err := command.CombinedOutput(); err != nil || !strings.Contains(string(output), "Park") {
 				t.Errorf("%v: %s", err, output)

@@ -43,3 +43,21 @@ func Program(t testing.TB, name string) string {
 	}
 	return path
 }
+
+// Command prepares a run of an installed program, which ends with the test at the latest.
+func Command(t testing.TB, name string, args ...string) *exec.Cmd {
+	t.Helper()
+	return exec.CommandContext(t.Context(), Program(t, name), args...)
+}
+
+// SaxonJar returns the class path of Saxon-HE.
+func SaxonJar(t testing.TB) string {
+	t.Helper()
+	return File(t, "/usr/share/java/Saxon-HE.jar")
+}
+
+// BaseXJar returns the class path of BaseX.
+func BaseXJar(t testing.TB) string {
+	t.Helper()
+	return File(t, "/usr/share/java/basex.jar")
+}

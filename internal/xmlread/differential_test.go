@@ -4,7 +4,6 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
-	"os/exec"
 	"regexp"
 	"strconv"
 	"strings"
@@ -35,7 +34,7 @@ func mutate(random *rand.Rand, text string) string {
 // refusedByXmllint returns xmllint's complaints about well-formedness and namespaces, by the number of the document.
 func refusedByXmllint(t *testing.T, documents []string) map[int]string {
 	arguments := append([]string{"--nonet", "--noent", "--noout"}, randomxml.Write(t, documents)...)
-	out, _ := exec.Command(testenv.Program(t, "xmllint"), arguments...).CombinedOutput()
+	out, _ := testenv.Command(t, "xmllint", arguments...).CombinedOutput()
 	refused := map[int]string{}
 	for _, found := range regexp.MustCompile(`/(\d+)\.xml:\d+: (?:parser|namespace) error : (.*)`).FindAllStringSubmatch(string(out), -1) {
 		if number, _ := strconv.Atoi(found[1]); !strings.Contains(found[2], "is not a valid URI") {

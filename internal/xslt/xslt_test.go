@@ -2,7 +2,6 @@ package xslt_test
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -21,7 +20,7 @@ import (
 func run(t *testing.T, program string, arguments ...string) string {
 	t.Helper()
 	var complaints strings.Builder
-	command := exec.CommandContext(t.Context(), testenv.Program(t, program), arguments...)
+	command := testenv.Command(t, program, arguments...)
 	command.Stderr = &complaints
 	output, err := command.Output()
 	if err != nil || complaints.Len() > 0 {
@@ -193,7 +192,7 @@ func TestStylesheetStopsOnAnotherKindOfDocument(t *testing.T) {
 		t.Fatal(err)
 	}
 	dir := t.TempDir()
-	output, err := exec.CommandContext(t.Context(), testenv.Program(t, "xsltproc"),
+	output, err := testenv.Command(t, "xsltproc",
 		shapetest.Write(t, dir, "map.xsl", m.Stylesheet()), shapetest.Write(t, dir, "in.xml", `<shelf xmlns="urn:other"/>`)).CombinedOutput()
 	if err == nil || !strings.Contains(string(output), "is not shelf") {
 		t.Errorf("got %v: %s", err, output)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -23,7 +22,7 @@ const (
 )
 
 func blast(t *testing.T, dir, stdin, program string, args ...string) ([]byte, error) {
-	command := exec.CommandContext(t.Context(), testenv.Program(t, program), args...)
+	command := testenv.Command(t, program, args...)
 	command.Dir, command.Stdin, command.Env = dir, strings.NewReader(stdin), append(command.Environ(), "BLAST_USAGE_REPORT=false")
 	return command.Output()
 }

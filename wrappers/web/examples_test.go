@@ -4,7 +4,6 @@ import (
 	"database/sql"
 	"fmt"
 	"math/rand/v2"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -58,7 +57,7 @@ func TestThePapersQueries(t *testing.T) {
 // withBLAST gives remote a real BLAST database, and local a file of what the program prints for these sequences.
 func withBLAST(t *testing.T, remote, local *rig.Rig, sequences ...string) {
 	run := func(stdin, program string, args ...string) string {
-		command := exec.CommandContext(t.Context(), testenv.Program(t, program), args...)
+		command := testenv.Command(t, program, args...)
 		command.Dir, command.Stdin, command.Env = remote.Dir, strings.NewReader(stdin), append(command.Environ(), "BLAST_USAGE_REPORT=false")
 		output, err := command.Output()
 		if err != nil {

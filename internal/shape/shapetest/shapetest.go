@@ -4,7 +4,6 @@ package shapetest
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -114,7 +113,7 @@ func Validate(t testing.TB, schema string, paths ...string) string {
 		flag = "--dtdvalid"
 	}
 	arguments := append([]string{"--noout", "--nonet", "--noent", flag, schema}, paths...)
-	output, err := exec.CommandContext(t.Context(), testenv.Program(t, "xmllint"), arguments...).CombinedOutput()
+	output, err := testenv.Command(t, "xmllint", arguments...).CombinedOutput()
 	// A model that is not deterministic does not change the exit status.
 	if err != nil || strings.Contains(string(output), "determinist") {
 		return string(output) + "(xmllint failed)"

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -110,7 +109,7 @@ func Canonical(t testing.TB, documents []string) []string {
 	for _, path := range Write(t, documents) {
 		arguments = append(arguments, path, between)
 	}
-	out, err := exec.Command(testenv.Program(t, "xmllint"), arguments...).Output()
+	out, err := testenv.Command(t, "xmllint", arguments...).Output()
 	forms := strings.Split(string(out), separator)
 	if len(forms) != len(documents)+1 {
 		t.Fatalf("xmllint gave %d forms for %d documents: %v", len(forms)-1, len(documents), err)
