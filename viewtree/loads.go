@@ -2,6 +2,7 @@ package viewtree
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -76,7 +77,7 @@ func (c *composer) planLoad(l *load) error {
 	if err == nil {
 		body, err = c.finish(body)
 	}
-	if coded, ok := err.(*xdm.Error); ok && l.target.isFreeForm() && c.reasons[l.Name] != "" {
+	if coded, ok := errors.AsType[*xdm.Error](err); ok && l.target.isFreeForm() && c.reasons[l.Name] != "" {
 		coded.Message += "; it would have to be read whole, because " + c.reasons[l.Name]
 	}
 	if err != nil {

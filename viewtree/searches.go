@@ -54,7 +54,8 @@ type search struct {
 
 func (c *composer) searchOf(call *ast.Call) (*search, error) {
 	s := &search{document: tree.Call(call.At, "collection")}
-	name, asks := call.Args[0], wrappers.Condition(nil)
+	name := call.Args[0]
+	var asks wrappers.Condition
 	if call.Name.Local == "search" {
 		asks = wrappers.Search{Text: s.term(call.Args[1])}
 	} else {

@@ -102,7 +102,7 @@ func (c *composer) sites(body ast.Expr) ([]site, error) {
 
 func placed(err error, at ast.At) error {
 	if placeable, ok := errors.AsType[*xdm.Error](err); ok {
-		placeable.At(at.Pos)
+		_ = placeable.At(at.Pos)
 	}
 	return err
 }

@@ -237,7 +237,7 @@ func (p *planner) require(scan *Scan, request *wrappers.Request, at ast.At) *wra
 
 func (p *planner) fail(err error, at ast.At) {
 	if placeable, ok := errors.AsType[*xdm.Error](err); ok {
-		placeable.At(at.Pos)
+		_ = placeable.At(at.Pos)
 	}
 	if p.err == nil {
 		p.err = err
