@@ -43,8 +43,15 @@ func (c *composer) exposePaths(e ast.Expr, moved map[*ast.Var]ast.Expr) ast.Expr
 	return ast.MapChildren(e, visit)
 }
 
-// unionAsStep writes records/(a | b) as records/*[self::a or self::b], or returns nil.
-func (c *composer) unionAsStep(left, right ast.Expr) ast.Expr {
+// unionAsStep writes records/(a | b)[condition] as records/*[self::a or self::b][condition], or returns nil.
+func (c *composer) unionAsStep(left, right ast.Expr) *ast.Step {
+	if filter, ok := right.(*ast.Filter); ok && tree.IsCondition(filter.Predicate) {
+		step := c.unionAsStep(left, filter.Input)
+		if step != nil {
+			step.Predicates = append(step.Predicates, filter.Predicate)
+		}
+		return step
+	}
 	union, ok := right.(*ast.Binary)
 	if _, steps := c.pathOf(left); !ok || len(steps) != 1 {
 		return nil
