@@ -9,9 +9,9 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/diff"
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/files"
 	"github.com/xylem-mediator/xylem/viewtree"
 	"github.com/xylem-mediator/xylem/wrappers/file"
 )

@@ -5,9 +5,9 @@ import (
 	"os"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/files"
 )
 
 // host is the fn.Host of a run. The tagger replaces Doc and Collection, which go through run.Resolve.

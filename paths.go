@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/suggest"
-	"github.com/xylem-mediator/xylem/sources/files"
 )
 
 func (m *Mediator) absolute(path string) string {

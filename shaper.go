@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/shape/derive"
 	"github.com/xylem-mediator/xylem/internal/shape/infer"
@@ -13,7 +14,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/shape/probe"
 	"github.com/xylem-mediator/xylem/internal/shape/tree"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/files"
 	"github.com/xylem-mediator/xylem/viewtree"
 )
 

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/store"
@@ -19,7 +20,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/files"
 	"github.com/xylem-mediator/xylem/wrappers"
 	"github.com/xylem-mediator/xylem/wrappers/file"
 )

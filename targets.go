@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/files"
 	"github.com/xylem-mediator/xylem/viewtree"
 	"github.com/xylem-mediator/xylem/wrappers"
 	"github.com/xylem-mediator/xylem/wrappers/file"

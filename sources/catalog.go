@@ -1,5 +1,4 @@
 // Package sources reads the catalog: which sources there are, and where the views lie.
-// Its sub-folders reach and read things.
 package sources
 
 import (

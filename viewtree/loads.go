@@ -81,7 +81,7 @@ func (c *composer) planLoad(l *load) error {
 		coded.Message += "; it would have to be read whole, because " + c.reasons[l.Name]
 	}
 	if err != nil {
-		return placed(err, l.at)
+		return xdm.Placed(err, l.at.Pos)
 	}
 	l.Module = &ast.Module{Body: body, Static: body.Origin().Static}
 	c.plan.Loads = append(c.plan.Loads, &l.Load)

@@ -71,7 +71,7 @@ func (c *composer) searchOf(call *ast.Call) (*search, error) {
 	}
 	target, err := c.resolve(reference{name: literal.Value.String(), base: call.Static.BaseURI})
 	if err != nil {
-		return nil, placed(err, literal.At)
+		return nil, xdm.Placed(err, literal.Pos)
 	}
 	if target.View != nil || target.Document.Records == nil {
 		return nil, xdm.Errorf("", "%s has no search of its own, so %s cannot ask it", target.Key, call.Name).At(literal.Pos).

@@ -86,7 +86,7 @@ func (c *composer) sites(body ast.Expr) ([]site, error) {
 		} else if ref, named := referenceOf(e); named && failure == nil {
 			_, err := c.resolve(ref)
 			if coded, ok := errors.AsType[*xdm.Error](err); !ok || !guarded || coded.Code == (xdm.QName{}) {
-				failure = placed(err, e.Origin())
+				failure = xdm.Placed(err, e.Origin().Pos)
 			}
 		}
 		ast.EachChild(e, func(child ast.Expr) { visit(child, guarded) })
@@ -98,13 +98,6 @@ func (c *composer) sites(body ast.Expr) ([]site, error) {
 	})
 	tree.EachPart(body, func(part ast.Expr) { visit(part, checks) })
 	return sites, failure
-}
-
-func placed(err error, at ast.At) error {
-	if placeable, ok := errors.AsType[*xdm.Error](err); ok {
-		_ = placeable.At(at.Pos)
-	}
-	return err
 }
 
 // needsConditions reports whether a target is, or draws on, a source that cannot be read whole.

@@ -44,7 +44,7 @@ func (c *composer) checkViews(body ast.Expr) error {
 	for _, s := range sites {
 		if !s.target.isFreeForm() {
 			if _, err := c.view(s.target); err != nil {
-				return placed(err, s.call.At)
+				return xdm.Placed(err, s.call.Pos)
 			}
 		}
 	}

@@ -14,13 +14,13 @@ import (
 	"golang.org/x/net/html"
 	htmlcharset "golang.org/x/net/html/charset"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/flatfile"
 	"github.com/xylem-mediator/xylem/internal/jsonread"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/pieces"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
-	"github.com/xylem-mediator/xylem/sources/files"
 )
 
 // Content is a reply or what a program printed.

@@ -83,10 +83,10 @@ func (c *compiler) fold(e *ast.Call) fold {
 	atoms := func(start func(*run) accumulator) fold {
 		return fold{start, at, c.atomized(e.Args[0])(sink{
 			item: func(f *frame, item xdm.Item) error {
-				return placed(f.slots[at].one.(atomAccumulator).Add(item.(xdm.Atomic)), e.Pos)
+				return xdm.Placed(f.slots[at].one.(atomAccumulator).Add(item.(xdm.Atomic)), e.Pos)
 			},
 			untyped: func(f *frame, text string) error {
-				return placed(f.slots[at].one.(atomAccumulator).AddUntyped(text), e.Pos)
+				return xdm.Placed(f.slots[at].one.(atomAccumulator).AddUntyped(text), e.Pos)
 			},
 		})}
 	}
@@ -127,7 +127,7 @@ func (c *compiler) aggregate(e *ast.Call) getter[value] {
 			return value{}, err
 		}
 		v, err := state.result()
-		return v, placed(err, e.Pos)
+		return v, xdm.Placed(err, e.Pos)
 	}
 }
 

@@ -65,7 +65,7 @@ func (c *compiler) libraryCall(e builtinCall) getter[value] {
 			return value{}, err
 		}
 		v, err := r.callBuiltin(e.builtin, context, mark)
-		return v, placed(err, e.Pos)
+		return v, xdm.Placed(err, e.Pos)
 	}
 }
 

@@ -80,7 +80,7 @@ func (c *compiler) lookupKeys(e *ast.Lookup, to *sink) func(*frame, xdm.Item) er
 			found, _ = container.Get(key.(xdm.Atomic))
 		case *xdm.Array:
 			if found, err = container.Lookup(key.(xdm.Atomic)); err != nil {
-				return placed(err, e.Pos)
+				return xdm.Placed(err, e.Pos)
 			}
 		}
 		return to.all(f, valueOf(found))

@@ -22,7 +22,7 @@ func (c *compiler) comparerFor(at ast.At) operator.Comparer {
 func (c *compiler) collation(uri string, pos xdm.Pos) *collation.Collation {
 	found, err := collation.Lookup(uri, "")
 	if err != nil {
-		c.fail(placed(err, pos))
+		c.fail(xdm.Placed(err, pos))
 	}
 	return found
 }
@@ -56,7 +56,7 @@ func (k *comparison) atoms(r *run, a, b xdm.Item) (truth bool, err error) {
 	} else {
 		truth, err = r.zoned(k.comparer).Value(k.op, a.(xdm.Atomic), b.(xdm.Atomic))
 	}
-	return truth, placed(err, k.pos)
+	return truth, xdm.Placed(err, k.pos)
 }
 
 func (k *comparison) texts(a, b string) bool {
@@ -68,7 +68,7 @@ func (k *comparison) texts(a, b string) bool {
 
 func (k *comparison) untypedAndNumber(text string, number float64) (bool, error) {
 	parsed, err := cast.Double(text)
-	return err == nil && operator.Holds(k.op, parsed, number), placed(err, k.pos)
+	return err == nil && operator.Holds(k.op, parsed, number), xdm.Placed(err, k.pos)
 }
 
 // untyped is a general comparison of unboxed untyped text with an atomic value or an untyped node.
@@ -146,7 +146,7 @@ func (c *compiler) streamedComparison(e *ast.Binary) getter[bool] {
 			return false, err
 		}
 		if v, err = hold(v, &f.slots[cache]); err != nil || v.isEmpty() {
-			return false, placed(err, e.Pos)
+			return false, xdm.Placed(err, e.Pos)
 		}
 		f.slots[at].value = v
 		return scan(f)

@@ -102,10 +102,10 @@ func (c *compiler) leaf(e *ast.Leaf, to sink) action {
 			return err
 		}
 		if value, err = checkLeaf(e.Kind, tag, value); err != nil {
-			return placed(err, e.Pos)
+			return xdm.Placed(err, e.Pos)
 		}
 		if direct {
-			return placed(f.run.content.attribute(tag, value), e.Pos)
+			return xdm.Placed(f.run.content.attribute(tag, value), e.Pos)
 		}
 		return to.item(f, xdm.NewLeaf(e.Kind, tag.name, value))
 	}

@@ -330,7 +330,7 @@ func contentSink(at ast.At) sink {
 		switch item := item.(type) {
 		case *xdm.Node:
 			if err := f.run.content.node(item, at.Static); err != nil {
-				return placed(err, at.Pos)
+				return xdm.Placed(err, at.Pos)
 			}
 			return f.run.spend(fuelFor(item))
 		case xdm.Atomic:

@@ -66,7 +66,7 @@ func (k *conversion) items(r *run, v value) (value, error) {
 	var err error
 	if _, atomic := k.to.Item.(xdm.Type); atomic && !isCommonAtom(v.one) {
 		if v, err = atomize(v); err != nil {
-			return v, placed(err, k.pos)
+			return v, xdm.Placed(err, k.pos)
 		}
 	}
 	if v.one != nil {
@@ -100,7 +100,7 @@ func (k *conversion) item(r *run, item xdm.Item) (xdm.Item, error) {
 		}
 		promoted, err := cast.Promote(atom, expected)
 		if err != nil {
-			return nil, placed(err, k.pos)
+			return nil, xdm.Placed(err, k.pos)
 		}
 		item = promoted
 	case *xdm.FunctionTest:

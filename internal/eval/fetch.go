@@ -33,7 +33,7 @@ func (c *compiler) fetch(e *ast.Fetch, to sink) action {
 		if downstream != nil {
 			return downstream
 		}
-		return placed(err, e.Pos)
+		return xdm.Placed(err, e.Pos)
 	}
 }
 

@@ -142,7 +142,7 @@ func (c *compiler) boundedSpan(op ast.Op, bound ast.Expr) getter[span] {
 	}
 	return mapped(get, func(f *frame, v value) (selected span, err error) {
 		if v, err = atomize(v); err != nil {
-			return selected, placed(err, compare.pos)
+			return selected, xdm.Placed(err, compare.pos)
 		}
 		if v.ints != nil && op == "=" {
 			return spanBetween(xdm.Float64(v.at(0).(xdm.Atomic)), xdm.Float64(v.at(v.len()-1).(xdm.Atomic))+1), nil

@@ -106,7 +106,7 @@ func (c *compiler) atom(e ast.Expr, what string) getter[xdm.Item] {
 		if v, err = atomize(v); err == nil && v.one == nil && !v.isEmpty() {
 			err = xdm.Errorf("XPTY0004", "%s must be a single value, not %s", what, v.describe())
 		}
-		return v.one, placed(err, pos)
+		return v.one, xdm.Placed(err, pos)
 	}
 	if at, ok := c.slotOf(e); ok {
 		return func(f *frame) (xdm.Item, error) {
@@ -201,5 +201,5 @@ func truthOf(v value, pos xdm.Pos) (bool, error) {
 		items = xdm.Sequence{item}
 	}
 	truth, err := xdm.EffectiveBoolean(items)
-	return truth, placed(err, pos)
+	return truth, xdm.Placed(err, pos)
 }

@@ -212,7 +212,7 @@ func (c *compiler) dynamicCall(e *ast.DynamicCall) form {
 	if slices.Contains(e.Args, nil) {
 		return form{item: mapped(parts, func(f *frame, call pendingCall) (xdm.Item, error) {
 			partial, err := f.run.applyPartially(call, e.Args)
-			return partial, placed(err, e.Pos)
+			return partial, xdm.Placed(err, e.Pos)
 		})}
 	}
 	return form{stream: func(to sink) action {
@@ -221,13 +221,13 @@ func (c *compiler) dynamicCall(e *ast.DynamicCall) form {
 			if k, ok := call.callee.(*closure); ok && k.run == f.run {
 				inner, err := k.frame(call.args)
 				if err != nil {
-					return placed(err, e.Pos)
+					return xdm.Placed(err, e.Pos)
 				}
 				return enter(f, inner)
 			}
 			v, err := f.run.apply(call.callee, call.args)
 			if err != nil {
-				return placed(err, e.Pos)
+				return xdm.Placed(err, e.Pos)
 			}
 			return to.all(f, v)
 		})

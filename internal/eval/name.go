@@ -15,17 +15,17 @@ func (c *compiler) nodeName(kind xdm.Kind, fixed xdm.QName, computed ast.Expr, a
 		}
 		return func(*frame) (tag, error) {
 			name, err := checkName(kind, fixed)
-			return name, placed(err, at.Pos)
+			return name, xdm.Placed(err, at.Pos)
 		}
 	}
 	pos := computed.Origin().Pos
 	return mapped(c.atom(computed, "a name"), func(_ *frame, item xdm.Item) (tag, error) {
 		q, err := nameFrom(kind, item, at.Static)
 		if err != nil {
-			return tag{}, placed(err, pos)
+			return tag{}, xdm.Placed(err, pos)
 		}
 		name, err := checkName(kind, q)
-		return name, placed(err, pos)
+		return name, xdm.Placed(err, pos)
 	})
 }
 

@@ -44,7 +44,7 @@ func arithmetic(op operator.Arithmetic, pos xdm.Pos) func(f *frame, a, b xdm.Ite
 			}
 		}
 		result, err := op.Apply(a.(xdm.Atomic), b.(xdm.Atomic), f.run.zone)
-		return result, placed(err, pos)
+		return result, xdm.Placed(err, pos)
 	}
 }
 
@@ -71,7 +71,7 @@ func (c *compiler) unary(e *ast.Unary) getter[xdm.Item] {
 			return nil, nil
 		}
 		result, err := operator.Unary(e.Negate, item.(xdm.Atomic))
-		return result, placed(err, e.Pos)
+		return result, xdm.Placed(err, e.Pos)
 	})
 }
 
@@ -129,7 +129,7 @@ func (c *compiler) integerRange(e *ast.Binary) getter[value] {
 			return rangeValue(intRange{int64(first), 1, int64(last-first) + 1, nil}), nil
 		}
 		v, err := bigRange(xdm.BigInt(from), xdm.BigInt(to))
-		return v, placed(err, e.Pos)
+		return v, xdm.Placed(err, e.Pos)
 	})
 }
 

@@ -145,7 +145,7 @@ func (k *sortKey) comparison(r *run, column []xdm.Item) (func(a, b int) int, err
 		if first == nil {
 			first = item.(xdm.Atomic)
 		} else if _, err := comparer.Order(first, item.(xdm.Atomic)); err != nil {
-			return nil, placed(err, k.Value.Origin().Pos)
+			return nil, xdm.Placed(err, k.Value.Origin().Pos)
 		}
 	}
 	values, direction, rankSign := valueOrder(comparer, column, first), 1, 1

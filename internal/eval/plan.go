@@ -33,7 +33,7 @@ func (c *compiler) planCall(e *ast.Call) form {
 			return value{}, state.err
 		}
 		v, err := state.result()
-		return v, placed(err, e.Pos)
+		return v, xdm.Placed(err, e.Pos)
 	})}
 }
 

@@ -2,7 +2,6 @@ package eval
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"runtime/metrics"
@@ -135,17 +134,6 @@ func recoverInto(err *error) {
 	} else if fault != nil {
 		*err = xdm.Errorf("", "internal error in the evaluator: %v", fault).WithHint("please report this query")
 	}
-}
-
-// placed gives an error the position of the expression that raised it, unless it has one.
-func placed(err error, pos xdm.Pos) error {
-	if err == nil {
-		return nil
-	}
-	if fault, ok := errors.AsType[*xdm.Error](err); ok {
-		_ = fault.At(pos)
-	}
-	return err
 }
 
 func failure(pos xdm.Pos, code, format string, args ...any) error {

@@ -92,7 +92,7 @@ func (c *compiler) callback(e builtinCall, index int) (prepare action, call func
 	})
 	return prepare, func(f *frame, args ...value) (value, error) {
 		v, err := f.run.apply(f.slots[at].one.(xdm.Function), args)
-		return v, placed(err, e.Pos)
+		return v, xdm.Placed(err, e.Pos)
 	}
 }
 

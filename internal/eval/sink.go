@@ -103,7 +103,7 @@ func atomizing(pos xdm.Pos, to sink) sink {
 		case xdm.Function:
 			atoms, err := xdm.AppendAtomized(nil, item)
 			if err != nil {
-				return placed(err, pos)
+				return xdm.Placed(err, pos)
 			}
 			return to.all(f, valueOf(atoms))
 		}

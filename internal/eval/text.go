@@ -75,7 +75,7 @@ func (c *compiler) text(e ast.Expr, k *conversion) getter[string] {
 		}
 		text, err := xdm.StringValue(item)
 		f.run.texts = append(f.run.texts, text)
-		return placed(err, k.pos)
+		return xdm.Placed(err, k.pos)
 	}}
 	if k.to.Item != nil {
 		to = atomizing(k.pos, to)

@@ -78,7 +78,7 @@ func (c *compiler) cast(e *ast.Cast) form {
 			return value{}, failure(e.Pos, "XPTY0004", "an empty sequence cannot be cast to %s", e.Type)
 		}
 		v, err := castTo(item, e.Type, e.Static)
-		return v, placed(err, e.Pos)
+		return v, xdm.Placed(err, e.Pos)
 	})}
 }
 

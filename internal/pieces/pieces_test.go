@@ -17,6 +17,12 @@ import (
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 )
 
+func reading(text string) pieces.Document {
+	return pieces.Document{Produce: func(ctx context.Context, w xdm.Writer) error {
+		return xmlread.Events(ctx, strings.NewReader(text), w, xmlread.Options{})
+	}}
+}
+
 func step(local string, descendant bool) projection.Step {
 	return projection.Step{Descendant: descendant, Name: xdm.NameTest{Local: local, HasLocal: local != "*"}}
 }
@@ -112,7 +118,7 @@ func TestPiecesShowWhatTheWholeDocumentShows(t *testing.T) {
 		at.Whole = true
 		want := observe(t, []*xdm.Node{whole}, records, inner)
 		for _, cursor := range []*pieces.Cursor{
-			xmlread.Pieces(t.Context(), strings.NewReader(text), records, xmlread.Options{Needs: needs}),
+			pieces.Open(t.Context(), pieces.Options{Records: records, Needs: needs}, reading(text)),
 			pieces.Open(t.Context(), pieces.Options{Records: records, Needs: needs}, sending(whole)),
 			pieces.Open(t.Context(), pieces.Options{Records: records}, sending(whole)),
 		} {
@@ -132,7 +138,7 @@ func TestWhatNoPathNeedsIsNotBuilt(t *testing.T) {
 	needs := &projection.Needs{}
 	needs.Add(step("a", true)).Add(step("b", false)).Whole = true
 	const text = `<r k="1">t<x><y k="2">t<a k="3">t<b>kept<z/></b><z/></a></y><y xmlns:p="u"><b/></y></x><!--c--></r>`
-	root, err := xmlread.ParseString(text, xmlread.Options{Needs: needs})
+	root, err := pieces.Build(t.Context(), reading(text), pieces.Options{Needs: needs})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,12 +13,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/testenv"
 	"github.com/xylem-mediator/xylem/internal/testenv/randomxml"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
-	"github.com/xylem-mediator/xylem/sources/files"
 )
 
 var seed = flag.Uint64("seed", 1, "the seed of the random documents")

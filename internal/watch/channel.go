@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
-	"github.com/xylem-mediator/xylem/sources/process"
+	"github.com/xylem-mediator/xylem/internal/process"
 )
 
 // deliveryTime bounds one try to deliver one alert.

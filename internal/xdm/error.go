@@ -78,6 +78,20 @@ func (e *Error) At(pos Pos) *Error {
 	return e
 }
 
+// Placed is At for an error of any type. One that holds no Error is returned as it is.
+func Placed(err error, pos Pos) error {
+	if err != nil { // apart, so that the usual case is inlined
+		place(err, pos)
+	}
+	return err
+}
+
+func place(err error, pos Pos) {
+	if placeable, ok := errors.AsType[*Error](err); ok {
+		_ = placeable.At(pos)
+	}
+}
+
 // WithHint adds advice.
 func (e *Error) WithHint(hint string) *Error {
 	e.Hint = hint

@@ -96,7 +96,7 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, size uint8) {
 		want, wantErr := reprint(text, Options{})
 		got, err := reprint(text, Options{blockSize: int(size) + 1})
-		_, projectedErr := reprint(text, Options{Needs: &projection.Needs{}})
+		projectedErr := build(text, Options{}, &projection.Needs{})
 		if got != want || (err == nil) != (wantErr == nil) || fmt.Sprint(projectedErr) != fmt.Sprint(wantErr) ||
 			strings.Contains(fmt.Sprint(err), "internal error in the XML reader") {
 			t.Fatalf("whole: %q, %v\nin blocks: %q, %v\nprojected: %v", want, wantErr, got, err, projectedErr)

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"testing/iotest"
 
+	"github.com/xylem-mediator/xylem/internal/pieces"
 	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -51,7 +52,7 @@ func liveHeap() int64 {
 func TestBigFilesTakeMemoryPerRecord(t *testing.T) {
 	const count = 300_000
 	before := liveHeap()
-	cursor := Pieces(t.Context(), records(count), projection.Path{below("Article")}, Options{})
+	cursor := pieces.Open(t.Context(), pieces.Options{Records: projection.Path{below("Article")}}, document(records(count), Options{}))
 	defer cursor.Close()
 	seen := 0
 	for piece, err := cursor.Next(); piece != nil || err != nil; piece, err = cursor.Next() {
@@ -122,7 +123,7 @@ func BenchmarkRead(b *testing.B) {
 			b.SetBytes(size)
 			b.ReportAllocs()
 			for b.Loop() {
-				cursor := Pieces(b.Context(), records(count), c.records, Options{Needs: c.needs, Size: size})
+				cursor := pieces.Open(b.Context(), pieces.Options{Records: c.records, Needs: c.needs}, document(records(count), Options{Size: size}))
 				for piece, err := cursor.Next(); piece != nil || err != nil; piece, err = cursor.Next() {
 					if err != nil {
 						b.Fatal(err)

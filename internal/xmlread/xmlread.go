@@ -12,7 +12,6 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/pieces"
-	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -30,8 +29,6 @@ type Options struct {
 	Encoding string
 	// Fragment allows any content at the top level, as in an external entity, and no document type declaration.
 	Fragment bool
-	// Needs says what to build of a tree; nil is everything. The rest is checked all the same.
-	Needs *projection.Needs
 	// Borrow tells Events that the Writer keeps no text, attribute value, comment or instruction after the call that
 	// brought it, so the memory can be used again.
 	Borrow bool
@@ -44,19 +41,13 @@ type Options struct {
 
 // Parse reads a document into a tree and returns its document node.
 func Parse(ctx context.Context, r io.Reader, options Options) (*xdm.Node, error) {
-	return pieces.Build(ctx, document(r, options), pieces.Options{Needs: options.Needs, Limits: options.Limits})
+	return pieces.Build(ctx, document(r, options), pieces.Options{Limits: options.Limits})
 }
 
 // ParseString is Parse for text that is decoded already, whatever encoding it declares.
 func ParseString(text string, options Options) (*xdm.Node, error) {
 	options.Encoding = "UTF-8"
 	return Parse(context.Background(), strings.NewReader(text), options)
-}
-
-// Pieces returns a cursor over the document, cut between the elements at records as wrappers.Request describes.
-func Pieces(ctx context.Context, r io.Reader, records projection.Path, options Options) *pieces.Cursor {
-	cut := pieces.Options{Records: records, Needs: options.Needs, Limits: options.Limits}
-	return pieces.Open(ctx, cut, document(r, options))
 }
 
 func document(r io.Reader, options Options) pieces.Document {

@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/pieces"
 	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -31,6 +32,12 @@ func reprint(text string, options Options) (string, error) {
 		return "", err
 	}
 	return serialize.String(xdm.Sequence{root}, serialize.Parameters{})
+}
+
+// build reads a document and builds only what is needed of it; nil is everything.
+func build(text string, options Options, needs *projection.Needs) error {
+	_, err := pieces.Build(context.Background(), document(strings.NewReader(text), options), pieces.Options{Needs: needs, Limits: options.Limits})
+	return err
 }
 
 // blockSizes puts the edges of blocks in many places.
@@ -117,7 +124,7 @@ func TestIllFormedInputIsReportedWithItsPlaceEvenWhereNothingIsBuilt(t *testing.
 	for _, c := range illFormed {
 		for _, size := range blockSizes {
 			for _, needs := range []*projection.Needs{nil, {}} {
-				_, err := reprint(c.text, Options{Name: "f.xml", Needs: needs, blockSize: size})
+				err := build(c.text, Options{Name: "f.xml", blockSize: size}, needs)
 				if got := fmt.Sprint(err); !strings.HasPrefix(got, "f.xml:"+c.place+": FODC0002") || !strings.Contains(got, c.message) {
 					t.Errorf("%q, blocks of %d: got %v; want %s, %s", c.text, size, err, c.place, c.message)
 				}
@@ -203,7 +210,7 @@ func TestLimits(t *testing.T) {
 		{text: "<a>" + strings.Repeat("<b/>", 200_000) + "</a>", needs: &projection.Needs{}},
 		{text: "<a>" + strings.Repeat("x", 9<<20) + "</a>", setting: "memory-bytes", needs: &projection.Needs{}},
 	} {
-		_, err := ParseString(c.text, Options{Limits: bounds, Needs: c.needs})
+		err := build(c.text, Options{Limits: bounds}, c.needs)
 		limit := &limits.Exceeded{}
 		if errors.As(err, &limit); limit.Setting != c.setting || c.setting == "" && err != nil {
 			t.Errorf("%.30q: got %v; want the limit %q", c.text, err, c.setting)

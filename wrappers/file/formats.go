@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/suggest"
 	"github.com/xylem-mediator/xylem/internal/tabular"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
-	"github.com/xylem-mediator/xylem/sources/files"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/pieces"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/files"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

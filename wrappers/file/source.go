@@ -10,10 +10,10 @@ import (
 	"sync"
 
 	"github.com/xylem-mediator/xylem/internal/charset"
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/tabular"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/files"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/tabular"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/files"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

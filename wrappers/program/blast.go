@@ -16,12 +16,12 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/calls"
 	"github.com/xylem-mediator/xylem/internal/lookup"
+	"github.com/xylem-mediator/xylem/internal/process"
+	"github.com/xylem-mediator/xylem/internal/remote"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/process"
-	"github.com/xylem-mediator/xylem/sources/remote"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

@@ -16,9 +16,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/xylem-mediator/xylem/internal/remote"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/remote"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

@@ -16,9 +16,9 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/calls"
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/process"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/process"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

@@ -2,13 +2,12 @@ package relational
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
+	"github.com/xylem-mediator/xylem/internal/tempfile"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -17,8 +16,7 @@ const spoolMemory = 1 << 20
 
 // spool is rows that are written and then read, once.
 type spool struct {
-	buffer []byte
-	file   *os.File
+	bytes  tempfile.Spool
 	reader *bufio.Reader
 }
 
@@ -28,35 +26,14 @@ func (s *spool) write(row []xdm.Cell) error {
 		if cell.Null {
 			size = 0
 		}
-		s.buffer = append(binary.AppendUvarint(s.buffer, size), cell.Text...)
+		s.bytes.Tail = append(binary.AppendUvarint(s.bytes.Tail, size), cell.Text...)
 	}
-	if len(s.buffer) < spoolMemory {
-		return nil
-	}
-	var err error
-	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "xylem-rows-"); err == nil {
-			// Where an open file can be removed, a killed process leaves nothing behind.
-			_ = os.Remove(s.file.Name())
-		}
-	}
-	if err == nil {
-		_, err = s.file.Write(s.buffer)
-	}
-	s.buffer = s.buffer[:0]
-	if err != nil {
-		return fmt.Errorf("cannot keep rows in a temporary file: %w", err)
-	}
-	return nil
+	return s.bytes.Spill(spoolMemory)
 }
 
 func (s *spool) read(cells []xdm.Cell, width int) (int, error) {
 	if s.reader == nil {
-		var content io.Reader = bytes.NewReader(s.buffer)
-		if s.file != nil {
-			content = io.MultiReader(io.NewSectionReader(s.file, 0, 1<<62), content)
-		}
-		s.reader = bufio.NewReader(content)
+		s.reader = bufio.NewReader(s.bytes.Reader())
 	}
 	for i := range cells {
 		size, err := binary.ReadUvarint(s.reader)
@@ -75,10 +52,4 @@ func (s *spool) read(cells []xdm.Cell, width int) (int, error) {
 	return len(cells) / width, nil
 }
 
-func (s *spool) close() error {
-	if s.file == nil {
-		return nil
-	}
-	defer func() { _ = os.Remove(s.file.Name()) }()
-	return s.file.Close()
-}
+func (s *spool) close() error { return s.bytes.Reset() }

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/lookup"
+	"github.com/xylem-mediator/xylem/internal/remote"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/remote"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

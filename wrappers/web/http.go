@@ -12,10 +12,10 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/calls"
 	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/remote"
 	"github.com/xylem-mediator/xylem/internal/selector"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/remote"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

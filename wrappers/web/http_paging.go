@@ -12,9 +12,9 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/xylem-mediator/xylem/internal/calls"
+	"github.com/xylem-mediator/xylem/internal/remote"
 	"github.com/xylem-mediator/xylem/internal/selector"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/remote"
 )
 
 // pageName is the name in templates of a page's number, offset or token.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/calls"
 	"github.com/xylem-mediator/xylem/internal/lookup"
+	"github.com/xylem-mediator/xylem/internal/remote"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/remote"
 )
 
 // checkURL keeps inputs out of the host, so that no query can choose where the source's keys are sent.

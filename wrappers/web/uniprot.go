@@ -16,10 +16,10 @@ import (
 	"time"
 
 	"github.com/xylem-mediator/xylem/internal/lookup"
+	"github.com/xylem-mediator/xylem/internal/remote"
 	"github.com/xylem-mediator/xylem/internal/search"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/sources"
-	"github.com/xylem-mediator/xylem/sources/remote"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

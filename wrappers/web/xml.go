@@ -10,9 +10,9 @@ import (
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/lookup"
 	"github.com/xylem-mediator/xylem/internal/projection"
+	"github.com/xylem-mediator/xylem/internal/remote"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
-	"github.com/xylem-mediator/xylem/sources/remote"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/shape/infer"
@@ -18,7 +19,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/shape/xsd"
 	"github.com/xylem-mediator/xylem/internal/testenv"
 	"github.com/xylem-mediator/xylem/internal/xdm"
-	"github.com/xylem-mediator/xylem/sources/files"
 )
 
 // document holds an element for each word, with a child for each letter.

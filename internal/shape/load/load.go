@@ -12,6 +12,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/xylem-mediator/xylem/internal/files"
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/shape"
 	"github.com/xylem-mediator/xylem/internal/shape/dtd"
@@ -19,7 +20,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/shape/xsd"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
-	"github.com/xylem-mediator/xylem/sources/files"
 )
 
 // Kind is what a file is.

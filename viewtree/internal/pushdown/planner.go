@@ -236,11 +236,8 @@ func (p *planner) require(scan *Scan, request *wrappers.Request, at ast.At) *wra
 }
 
 func (p *planner) fail(err error, at ast.At) {
-	if placeable, ok := errors.AsType[*xdm.Error](err); ok {
-		_ = placeable.At(at.Pos)
-	}
 	if p.err == nil {
-		p.err = err
+		p.err = xdm.Placed(err, at.Pos)
 	}
 }
 
