@@ -20,6 +20,7 @@ func (c *composer) expand(body ast.Expr) (ast.Expr, error) {
 	if err := c.checkViews(body); err != nil {
 		return nil, err
 	}
+	body = c.withoutClimbs(body)
 	sites := c.blindSites(body)
 	if len(sites) == 0 {
 		return body, nil
@@ -33,6 +34,33 @@ func (c *composer) expand(body ast.Expr) (ast.Expr, error) {
 
 func simplify(body ast.Expr) ast.Expr {
 	return tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return fuse.Simplify(part) })
+}
+
+// withoutClimbs turns paths that go down into a view and up again, as in //b[c]/ancestor::a, into conditions.
+func (c *composer) withoutClimbs(body ast.Expr) ast.Expr {
+	viewOf := func(e ast.Expr) ast.Expr {
+		if s, ok := c.siteOf(e); ok {
+			return c.views[s.target.Key]
+		}
+		return nil
+	}
+	changed := false
+	var visit func(e ast.Expr) ast.Expr
+	visit = func(e ast.Expr) ast.Expr {
+		e = ast.MapChildren(e, visit)
+		if step, ok := e.(*ast.Step); ok {
+			if spelt := fuse.SpellOutClimb(step, viewOf); spelt != nil {
+				changed = true
+				return spelt
+			}
+		}
+		return e
+	}
+	body = tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return visit(part) })
+	if changed {
+		return simplify(body)
+	}
+	return body
 }
 
 // checkViews composes each view that body reads, which finds unknown names and cycles.

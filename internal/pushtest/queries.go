@@ -59,6 +59,8 @@ func (g *generator) part(kind string, rows []string, depth int) string {
 		return g.pick("1", "2", "3")
 	case "op":
 		return g.pick("=", "=", "=", "!=", "<", "<=", ">", ">=")
+	case "document":
+		return `doc("` + g.pick(g.documents...) + `")`
 	case "rows":
 		return g.rows(rows)
 	case "loop":
@@ -133,6 +135,10 @@ var templates = map[string][]string{
 		"<tuple>{«own»/id}<a>{«field»}</a>{«row»/b, «row»/c}</tuple>", "<tuple>{«own»/@k, «own»/*}</tuple>",
 	},
 	"deep-view-row": {"<tuple k='{«own»/id}'><id>{«own»/id/text()}</id>{«own»/a, «own»/b}<sub>{«view-rows»}</sub></tuple>"},
+	"climb": {
+		"..", "..", "../..", "parent::tuple", "ancestor::tuple", "ancestor::tuple[1]", "ancestor::sub", "ancestor::*[2]", "ancestor-or-self::tuple[b = 1]",
+		"following-sibling::c/..", "preceding-sibling::*[1]", "following::tuple[1]", "preceding::a[2]/..", "following-sibling::node()[1]/..",
+	},
 	"query": {
 		"«loop»", "«loop»", "«loop»", "«loop»", "<all>{«loop»}</all>", "«summary»", "(«loop»)[«small»]", "(«tuples»)[position() <= «small»]",
 		"subsequence(«tuples», «small», 2)", "(«tuples»)/«column»", "«rows»/«column»", "«rows»[«small»]/a", "«rows»[last()]", "count(«rows»/«column»)",
@@ -140,6 +146,9 @@ var templates = map[string][]string{
 		"for $n in («text», «text», «text») return <r>{«rows»[«column» = $n]/id}</r>", "for $n in 0 to 3 return <r>{«rows»[«count» = $n]/id}</r>",
 		"«rows»[a] except «rows»[b]", "«keyed»", "«keyed»", "(«tuples»)[position() le «small»]/«column»", "«rows»/(«column», «column»)",
 		"(«tuples»)/string(«column»)", "(«tuples»)/(c, «column»)", "(«tuples»)/<r>{id}</r>",
+		"«document»//«column»[. «op» «text»]/«climb»/«column»", "count(«document»//«column»[. «op» «text»]/«climb»)", "«rows»/«climb»/«column»",
+		"«document»//sub/tuple[a «op» «text»]/«climb»/«climb»/@k/string()", "for $c in «document»//«column» return <r>{$c/«climb»/«column»}</r>",
+		"(«document»//«column»[. = «text»]/«climb»)[last()]",
 		"«rows»/«column»[. «op» «text»]/../id", "(if (current-date() instance of xs:date) then «rows» else <a/>)/«column»",
 		"for $n in («text», «text», «text») return count(«rows»[«column» = $n])", "for $n in («text», «text») return empty(«rows»[«column» eq $n])",
 		"for $n in («text», «text») for $r in «rows» return if ($n castable as xs:integer) then «rows»[a = $r/a][«count» = xs:integer($n)] else 0",

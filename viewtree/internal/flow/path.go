@@ -122,9 +122,12 @@ func (r ref) follow(e *ast.Step) []ref {
 	case ast.AttributeAxis:
 		return []ref{r.down(&projection.Needs{})}
 	case ast.Parent:
-		return []ref{r.climb(depth-1, climbs)}
+		return []ref{r.climb(depth-1, climbs).named(e)}
+	case ast.Ancestor, ast.AncestorOrSelf:
+		return []ref{r.climb(1, climbs).named(e)}
 	case ast.FollowingSibling, ast.PrecedingSibling:
-		return []ref{r.climb(depth-1, climbs).down(&projection.Needs{})}
+		parent := r.climb(depth-1, climbs)
+		return []ref{parent.down(parent.needsBelow(e))}
 	case ast.Child, ast.Descendant, ast.DescendantOrSelf:
 		below := r.down(r.needsBelow(e))
 		below.isRow = e.Test.Name.HasLocal && e.Test.Name.Local == r.origin.Row
@@ -133,7 +136,16 @@ func (r ref) follow(e *ast.Step) []ref {
 		}
 		return []ref{below}
 	}
-	return []ref{r.climb(1, climbs)}
+	root := r.climb(1, climbs)
+	return []ref{root.down(root.needsBelow(e))}
+}
+
+// named narrows nodes that may lie anywhere in the document to the elements that a step names.
+func (r ref) named(e *ast.Step) ref {
+	if len(r.trail) > 1 || e.Test.Kind != xdm.ElementKind || !e.Test.Name.HasLocal {
+		return r
+	}
+	return r.down(r.needsBelow(e))
 }
 
 // climbsWithinRecord reports whether a step names an ancestor that can only be the record or a part of it.

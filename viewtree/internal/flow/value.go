@@ -177,11 +177,10 @@ func (v value) escape(reason string) value {
 	return unknownItem
 }
 
-// climb follows the nodes to the ancestor whose trail has the given length, all of which may then be used.
+// climb follows the nodes to ancestors at or below the trail of the given length. Those are built in any case.
 func (r ref) climb(depth int, reason string) ref {
 	depth = max(depth, 1)
 	r.trail, r.isRow, r.deeper = r.trail[:depth], false, true
-	r.needs().Whole = true
 	r = r.keepAnchors(func(a anchor) bool { return a.depth <= depth })
 	if len(r.anchors) == 0 {
 		r.origin.keep(reason)

@@ -5,8 +5,6 @@
 package fuse
 
 import (
-	"slices"
-
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
@@ -109,25 +107,6 @@ func (f *fuser) step(e *ast.Step) ast.Expr {
 		}
 	}
 	return withoutDetour(ast.MapChildren(e, f.expr).(*ast.Step))
-}
-
-// withoutDetour writes a/b/.. as a[b], which leads only downward.
-func withoutDetour(up *ast.Step) ast.Expr {
-	down, ok := up.Input.(*ast.Step)
-	if !ok || up.Axis != ast.Parent || down.Axis != ast.Child && down.Axis != ast.AttributeAxis {
-		return up
-	}
-	start, ok := down.Input.(*ast.Step)
-	if !ok {
-		return up
-	}
-	test, filtered := *down, *start
-	test.Input = &ast.ContextItem{At: down.At}
-	filtered.Predicates = append(slices.Clip(start.Predicates), &test)
-	if up.Test.Kind == xdm.AnyKind && len(up.Predicates) == 0 {
-		return &filtered
-	}
-	return &ast.Step{At: up.At, Input: &filtered, Axis: ast.Self, Test: up.Test, Predicates: up.Predicates}
 }
 
 // bindLet records a variable whose value is already simplified.
