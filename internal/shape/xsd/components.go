@@ -36,15 +36,22 @@ func (r *reader) declaredName(n node) xdm.QName {
 		return name
 	}
 	name.Space = n.in.space
-	if n.tag() == "attribute" && name.Space != "" {
-		name.Prefix = "ns"
-		for _, binding := range n.InScope() {
-			if binding.URI == name.Space && binding.Prefix != "" {
-				name.Prefix = binding.Prefix
-			}
-		}
+	if name.Space != "" && (n.tag() == "attribute" || name.Space != r.main.space) {
+		name.Prefix = r.prefix(n, name.Space)
 	}
 	return name
+}
+
+// prefix returns a namespace's own prefix: if it can, the one that the main file or else n's file binds.
+func (r *reader) prefix(n node, space string) string {
+	name := xdm.QName{Space: space, Local: "_"}
+	for _, binding := range slices.Concat(n.InScope(), r.main.root.InScope()) {
+		if binding.URI == space && binding.Prefix != "" {
+			name.Prefix = binding.Prefix
+		}
+	}
+	prefix, _, _ := strings.Cut(r.prefixes.Spell(name), ":")
+	return prefix
 }
 
 // element returns the element of a declaration. It is filled in later, as it may contain itself.

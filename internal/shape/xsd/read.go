@@ -19,11 +19,11 @@ func Read(path string, parse func(path string) (*xdm.Node, error), reading shape
 		substitutes: map[xdm.QName][]node{}, derived: map[xdm.QName][]node{},
 		elements: map[*xdm.Node]*shape.Element{}, bodies: map[*xdm.Node]*shape.Element{}, active: map[*xdm.Node]bool{},
 	}
-	main := r.load(path, nil)
+	r.main = r.load(path, nil)
 	var own, all []*shape.Element
 	for _, declaration := range r.globals {
 		if e := r.element(declaration); !declaration.is("abstract") {
-			if all = append(all, e); e.Name.Space == main.space {
+			if all = append(all, e); e.Name.Space == r.main.space {
 				own = append(own, e)
 			}
 		}
@@ -47,6 +47,9 @@ func Read(path string, parse func(path string) (*xdm.Node, error), reading shape
 type reader struct {
 	shape.Reading
 	parse func(path string) (*xdm.Node, error)
+	main  *document
+	// prefixes tell apart the names that are not in the main file's namespace.
+	prefixes shape.Prefixes
 	// loaded holds each file with the namespace it was read for.
 	loaded     map[[2]string]bool
 	components map[componentName]node
