@@ -40,8 +40,7 @@ func (c *compiler) attribute(target *place, declared *shape.Attribute, rules []*
 	rules = below(rules, target)
 	required := declared.Required && !target.isSample()
 	if len(rules) == 0 && declared.Required && len(declared.Value.Choices) == 1 {
-		constant := &line{operation: concatenate, operands: []operand{{constant: declared.Value.Choices[0]}}}
-		rules = []*rule{{line: constant, sources: []*place{nil}, target: target}}
+		rules = []*rule{constantRule(xdm.Pos{}, declared.Value.Choices[0], target)}
 	}
 	if len(rules) == 0 && declared.Required && target.name.Space != xdm.XSISpace {
 		c.unsourced(target)
@@ -74,8 +73,13 @@ func (c *compiler) values(rules []*rule, s scope) []part {
 			v.routes = append(v.routes, s.route(source))
 		}
 		if list := s.innermostList(r); list != nil {
+			c.cut = append(c.cut, s.open(list)...)
 			c.warn(r.pos, `write [1] after the list to keep the first, or join(", ", ...) to keep all`,
 				"the list %s is mapped to the single value %s, which gets only the first", list, r.target)
+		}
+		if i > 0 && len(rules[i-1].places()) == 0 {
+			c.warn(r.pos, `to tell elements of one name apart, give their steps filters, as in /x/y[@z="text"]`,
+				"this line is never used, since line %d always gives %s a value", rules[i-1].pos.Place().Line, r.target)
 		}
 		b := s.branch([]*rule{r}, func(scope) []part { return []part{v} })
 		if i == len(rules)-1 && len(r.sources) == len(v.routes) {
@@ -96,6 +100,9 @@ func (c *compiler) child(target *place, rules []*rule, s scope, required, repeat
 	var parts []part
 	for _, run := range runs {
 		isRequired := required && run.list == nil && len(runs) == 1
+		if run.list != nil && len(runs) == 1 {
+			c.checkCount(target, run, required, s)
+		}
 		parts = append(parts, s.each(run.list, func(s scope) []part {
 			if text := target.element.Text; text != nil {
 				c.checkMayBeEmpty(target, *text, isRequired, run.rules, s)
@@ -106,6 +113,20 @@ func (c *compiler) child(target *place, rules []*rule, s scope, required, repeat
 		})...)
 	}
 	return parts
+}
+
+// checkCount warns where a list of the source may have fewer or more items than the target allows.
+func (c *compiler) checkCount(target *place, run instance, required bool, s scope) {
+	if len(run.rules) == 0 || s.holds(run.list) {
+		return
+	}
+	steps := s.route(run.list).steps()
+	if required && s.tests(run.rules) != nil && slices.ContainsFunc(steps, func(p *place) bool { return !p.required }) {
+		c.warn(run.rules[0].pos, "", "the target requires at least one %s, but the list %s may be empty", target, run.list)
+	}
+	if !target.isSample() && target.most < run.list.most {
+		c.warn(run.rules[0].pos, "", "the target allows at most %d of %s, but the list %s may be longer", target.most, target, run.list)
+	}
 }
 
 // walker lays out the children of one element in the order of its content model.
@@ -132,8 +153,10 @@ func (w *walker) place(e *shape.Element) *place {
 func (w *walker) rulesIn(p *shape.Particle) []*rule {
 	var rules []*rule
 	for _, e := range p.Elements() {
-		if child := w.place(e); !slices.Contains(w.written, child) {
-			rules = append(rules, below(w.rules, child)...)
+		if !slices.Contains(w.written, w.place(e)) {
+			for _, variant := range w.parent.variants(e) {
+				rules = append(rules, below(w.rules, variant)...)
+			}
 		}
 	}
 	return rules
@@ -172,7 +195,7 @@ func (w *walker) leaf(p *shape.Particle, rules []*rule, s scope, required, repea
 		w.written = append(w.written, target)
 		// A later leaf of the same name may be the one that repeats, as in (a, a+).
 		repeats = repeats || target.repeats && w.mentions(p.Element) > 1
-		return w.child(target, rules, s, required && !target.isSample(), repeats || len(w.pins[target]) > 0 && target.isSample())
+		return w.variants(target, rules, s, required && !target.isSample(), repeats)
 	}
 	if slices.Contains(w.written, target) {
 		return nil
@@ -187,12 +210,30 @@ func (w *walker) leaf(p *shape.Particle, rules []*rule, s scope, required, repea
 	return []part{w.element(target, nil, s)}
 }
 
+// variants lays out a child, and those that differ from it by a filter. One with a position is always written, so
+// that the later ones keep theirs.
+func (w *walker) variants(plain *place, rules []*rule, s scope, required, repeats bool) (parts []part) {
+	for _, target := range w.parent.variants(plain.element) {
+		switch own := below(rules, target); {
+		case len(own) == 0:
+		case target.position() > 0:
+			parts = append(parts, w.child(target, own, s, true, false)...)
+		default:
+			isPinned := len(w.pins[target]) > 0 && target.isSample()
+			parts = append(parts, w.child(target, own, s, required && len(own) == len(rules), repeats || isPinned)...)
+		}
+	}
+	return fuseLoops(parts)
+}
+
 // commonList returns the list that a repeating sequence is written for as a whole, as (term, definition)* is, or nil.
 func (w *walker) commonList(p *shape.Particle, rules []*rule, s scope, repeats bool) *place {
 	var list *place
 	for _, part := range p.Parts {
 		if own := w.rulesIn(part); repeats && list == nil && part.Kind == shape.Child && part.Max == 1 && len(own) > 0 && len(own) < len(rules) {
-			list = w.instances(w.place(part.Element), own, s)[0].list
+			if first := w.place(part.Element); len(below(own, first)) == len(own) {
+				list = w.instances(first, own, s)[0].list
+			}
 		}
 	}
 	return list

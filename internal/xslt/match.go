@@ -3,6 +3,8 @@ package xslt
 import (
 	"cmp"
 	"slices"
+
+	"github.com/xylem-mediator/xylem/internal/shape"
 )
 
 // match is a list of the source that a list of the target may be written for.
@@ -28,6 +30,9 @@ func matchLists(rules []*rule) map[*place][]match {
 	matches := map[*place][]match{}
 	for _, l := range links {
 		targets := l.target.lists()
+		if len(targets) > len(l.source.lists()) && isRow(links, l) {
+			targets = targets[1:]
+		}
 		for _, source := range l.source.lists() {
 			if len(targets) == 0 {
 				break
@@ -41,6 +46,15 @@ func matchLists(rules []*rule) map[*place][]match {
 		}
 	}
 	return matches
+}
+
+// isRow reports whether a link's target repeats because several leaves of one item are mapped to it, as a table's cell
+// does. The item then belongs to a list further out.
+func isRow(links []link, l link) bool {
+	lists := l.source.lists()
+	return l.target.repeats && len(lists) > 0 && slices.ContainsFunc(links, func(other link) bool {
+		return other != l && other.target == l.target && other.source.within(lists[0])
+	})
 }
 
 func shared(links []link, source, target *place) int {
@@ -103,7 +117,8 @@ func (c *compiler) instances(target *place, rules []*rule, s scope) []instance {
 	return runs
 }
 
-// choose picks among the matches of a target: the best one, and any beside it that feed the same leaves.
+// choose picks among the matches of a target: the best one, and any beside it that feed the same leaves or
+// another of its alternatives.
 func (c *compiler) choose(target *place, rules []*rule, s scope) []*place {
 	direct := slices.DeleteFunc(slices.Clone(rules), func(r *rule) bool { return r.target.lists()[0] != target })
 	votes := map[*place]int{}
@@ -122,10 +137,12 @@ func (c *compiler) choose(target *place, rules []*rule, s scope) []*place {
 			prefer(a.firm, b.firm),
 			len(a.source.lists())-len(b.source.lists()))
 	})
+	content := target.element.Content
+	isChoice := content != nil && content.Kind == shape.Choice && content.Max == 1
 	var chosen []*place
 	for _, m := range options {
 		related := func(list *place) bool { return list.within(m.source) || m.source.within(list) }
-		if len(chosen) == 0 || !slices.ContainsFunc(chosen, related) && feedSameLeaf(rules, chosen[0], m.source) {
+		if len(chosen) == 0 || !slices.ContainsFunc(chosen, related) && (isChoice || feedSameLeaf(rules, chosen[0], m.source)) {
 			chosen = append(chosen, m.source)
 		}
 	}
@@ -173,6 +190,30 @@ func unseenList(rules []*rule, s scope) []*place {
 		return nil
 	}
 	return []*place{common}
+}
+
+// repeatSampled saves each list that was cut, if its leaves alone fill an element that the target's sample shows once.
+// One occurrence does not show that the element is single.
+func (c *compiler) repeatSampled() {
+	for _, list := range c.cut {
+		var targets []*place
+		own := slices.DeleteFunc(slices.Clone(c.rules), func(r *rule) bool { return !r.from(list) })
+		for _, r := range own {
+			targets = append(targets, r.target)
+		}
+		item := commonAncestor(targets)
+		if item.element == nil {
+			item = item.parent
+		}
+		isForeign := func(r *rule) bool { return len(r.places()) > 0 && !r.from(list) }
+		if item.element.Count != 1 || item.repeats || item.position() > 0 || item.parent == c.target ||
+			slices.ContainsFunc(below(c.rules, item), isForeign) {
+			continue
+		}
+		item.repeats, c.pins[item] = true, []*place{list}
+		c.warn(own[0].pos, "to confirm it, add the line "+list.String()+" -> "+item.String()+"; to keep only the first, write [1] after the list",
+			"the list %s is mapped to %s, which is single in the sample, and is now written for each item", list, item)
+	}
 }
 
 func prefer(a, b bool) int {

@@ -21,6 +21,8 @@ type place struct {
 	filters  []resolvedFilter
 	required bool
 	repeats  bool
+	// most is how often the shape lets an element occur in its parent.
+	most     int
 	children []*place
 }
 
@@ -93,7 +95,7 @@ func (p *place) options() []*place {
 	occurrences := p.element.Content.Occurrences()
 	for _, child := range p.element.Children() {
 		o := occurrences[child]
-		options = append(options, &place{parent: p, name: child.Name, element: child, required: o.Min > 0, repeats: o.Max > 1})
+		options = append(options, &place{parent: p, name: child.Name, element: child, required: o.Min > 0, repeats: o.Max > 1, most: o.Max})
 	}
 	return options
 }
@@ -159,14 +161,14 @@ func (p *place) option(s step, side string) (*place, error) {
 	case s.attribute && (e.AnyAttribute || e.Partial):
 		return &place{parent: p, name: name}, nil
 	case !s.attribute && (e.Open() || len(e.Types) > 0):
-		return &place{parent: p, name: name, element: shape.Unknown(name)}, nil
+		return &place{parent: p, name: name, element: shape.Unknown(name), most: shape.Unbounded}, nil
 	}
 	return nil, errNoSuchStep
 }
 
 func (p *place) addFilter(f filter, s step, side string) error {
-	if side != "source" || s.attribute {
-		return xdm.Errorf("", "only an element of the source can have a filter").At(s.pos)
+	if s.attribute || side == "target" && p.parent.parent == nil {
+		return xdm.Errorf("", "neither an attribute nor the target's root can have a filter").At(s.pos)
 	}
 	resolved := resolvedFilter{position: f.position, value: f.value}
 	if f.position == 0 {
@@ -176,6 +178,11 @@ func (p *place) addFilter(f filter, s step, side string) error {
 			return err
 		}
 		if resolved.key, err = p.parent.adopt(plain).resolve(path{f.key}, side); err != nil {
+			return err
+		}
+	}
+	if side == "target" {
+		if err := p.checkTargetFilter(resolved, s.pos); err != nil {
 			return err
 		}
 	}

@@ -115,6 +115,20 @@ func (s scope) each(list *place, body func(scope) []part) []part {
 	return []part{&loop{s.route(outermost), inner.each(list, body)}}
 }
 
+// fuseLoops makes one of neighbouring loops over the same list, so that what an item gives stays together.
+func fuseLoops(parts []part) (fused []part) {
+	var last *loop
+	for _, p := range parts {
+		next, _ := p.(*loop)
+		if next != nil && last != nil && next.over == last.over {
+			last.body = fuseLoops(append(last.body, next.body...))
+			continue
+		}
+		fused, last = append(fused, p), next
+	}
+	return fused
+}
+
 // tests returns the tests of which one holds if the rules have anything to write, or nil if they always have.
 // A constant counts only if there is nothing else, or if it is what another rule falls back on.
 func (s scope) tests(rules []*rule) []test {

@@ -37,8 +37,10 @@ type compiler struct {
 	source, target *place
 	rules          []*rule
 	// pins holds the lists that the map itself matches with each target, and matches those that follow from the leaves.
-	pins     map[*place][]*place
-	matches  map[*place][]match
+	pins    map[*place][]*place
+	matches map[*place][]match
+	// cut holds the lists of which a layout kept only the first item.
+	cut      []*place
 	warnings []*xdm.Error
 }
 
@@ -57,13 +59,25 @@ func Compile(from, to *shape.Shape, text *xdm.Source) (*Mapping, error) {
 	if len(c.rules) == 0 {
 		return nil, xdm.Errorf("", "the map gives no leaf a value").WithHint(lineHint).At(lines[0].pos)
 	}
-	c.matches = matchLists(c.rules)
-	m := &Mapping{root: c.element(c.target.children[0], c.rules, scope{})}
+	if err := c.settleVariants(); err != nil {
+		return nil, err
+	}
+	// A first layout shows which lists find no match.
+	ofPaths := slices.Clip(c.warnings)
+	c.layOut()
+	c.warnings = ofPaths
+	c.repeatSampled()
+	m := &Mapping{root: c.layOut()}
 	if len(c.source.children) > 0 {
 		m.source = c.source.children[0]
 	}
 	m.Warnings = c.warnings
 	return m, nil
+}
+
+func (c *compiler) layOut() *element {
+	c.matches = matchLists(c.rules)
+	return c.element(c.target.children[0], c.rules, scope{})
 }
 
 func (c *compiler) add(l *line) error {

@@ -170,7 +170,9 @@ func TestFaultsInTheMapNameTheLineAndTheNearestPath(t *testing.T) {
 		"/shelf/book/qqqqqq -> /list/item/name":     "(/shelf/book has @id, title, people)",
 		"/shelf/book[@idd='1']/title -> /list/item": "(did you mean /shelf/book/@id?)",
 		"/shelf/book/title -> /list/head":           "such as /list/head/name",
-		"/shelf/book/title -> /list/item[1]/name":   "only an element of the source can have a filter",
+		"/shelf/book/title -> /list/item[2]/name":   "the positions of /list/item do not count up from 1",
+		"/shelf/book/title -> /list/head[2]/name":   "the target allows no /list/head[2]",
+		"/shelf/book/title -> /list[1]/head/name":   "nor the target's root can have a filter",
 		"/shelf/book/title /list/item/name":         "map:2:19: expected ->",
 		"/shelf//title -> /list/item/name":          "expected a name",
 		`"open -> /list/item/name`:                  "the closing quote is missing",
@@ -226,6 +228,7 @@ func FuzzMap(f *testing.F) {
 	f.Add("/shelf/book/title -> /list/item/name\n/shelf/book/people/author -> /list/item/by\n'x' -> /list/item/role")
 	f.Add(`join("'""", /shelf/book[@id="1"][1]/people/author, /shelf/book/title) -> /list/head/name, /list/item/item/alias`)
 	f.Add("split('<', /shelf/book/title) -> /list/item/name, /list/item/@key\n/shelf/book/people -> /list/item\nconcat(/shelf, '{') -> /list/item/alias")
+	f.Add("/shelf/book/title -> /list/item[@key='a']/by[1], /list/item[name='b']/role\n/shelf/book/people/author -> /list/item[1]/by")
 	f.Fuzz(func(t *testing.T, text string) {
 		m, err := xslt.Compile(from, to, &xdm.Source{Text: text})
 		if err != nil {
