@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"github.com/xylem-mediator/xylem"
 )
@@ -86,6 +87,10 @@ func (c *call) replyWith(status int, value any) error {
 
 // decode reads the body, which must be one JSON object without unknown members.
 func (c *call) decode(into any) error {
+	// encoding/json would put U+FFFD for such bytes, and so change the query.
+	if c.body = bytes.TrimPrefix(c.body, []byte("\uFEFF")); !utf8.Valid(c.body) {
+		return refuse(http.StatusBadRequest, "the body is not valid UTF-8", `encode it as UTF-8, or write other characters as \u00fc`)
+	}
 	decoder := json.NewDecoder(bytes.NewReader(c.body))
 	decoder.DisallowUnknownFields()
 	decoder.UseNumber()

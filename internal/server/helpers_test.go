@@ -151,7 +151,7 @@ func (l *lab) matches(what string, media *openapi3.MediaType, text string) {
 		l.t.Errorf("%s is not described", what)
 	} else if media.Schema != nil {
 		var value any
-		l.check(json.Unmarshal([]byte(text), &value))
+		l.check(json.Unmarshal([]byte(strings.TrimPrefix(text, "\uFEFF")), &value))
 		if err := media.Schema.Value.VisitJSON(value); err != nil {
 			l.t.Errorf("%s is not as described: %.300v", what, err)
 		}

@@ -72,11 +72,18 @@ paths:
   /v1/preview:
     post:
       operationId: preview
-      summary: Run a query for the first 2 MB of its result and its measured plan
+      summary: Run a query for 2 MB of its result and its measured plan
+      parameters:
+        - name: after
+          in: query
+          description: >
+            The `next` of the part before. The query runs again from its start, and the status is 409 if what comes
+            before this part is no longer the same.
+          schema: {type: string}
       requestBody: {$ref: "#/components/requestBodies/Query"}
       responses:
         "200":
-          description: The start of the result. A table always has a header here, and its cells are not guarded for spreadsheets.
+          description: A part of the result. A table always has a header here, and its cells are not guarded for spreadsheets.
           content:
             application/json:
               schema:
@@ -86,6 +93,7 @@ paths:
                 properties:
                   text: {type: string}
                   whole: {type: boolean, description: False if the run was stopped because the preview was full.}
+                  next: {type: string, description: "Where the next part starts, unless this is the last."}
                   plan: {$ref: "#/components/schemas/Plan"}
                   warnings: {$ref: "#/components/schemas/Warnings"}
                   nanoseconds: {type: integer}

@@ -1,8 +1,7 @@
 package server
 
 import (
-	"bytes"
-	"errors"
+	"fmt"
 	"io"
 	"maps"
 	"net/http"
@@ -12,11 +11,6 @@ import (
 	"github.com/xylem-mediator/xylem"
 	"github.com/xylem-mediator/xylem/internal/output"
 )
-
-// previewBytes is how much of a result a preview holds.
-const previewBytes = 2 << 20
-
-var errPreviewFull = errors.New("the preview is full")
 
 // queryRequest is the body of the routes that take a query.
 type queryRequest struct {
@@ -58,8 +52,14 @@ func (s *Server) newJob(c *call, request queryRequest) (*job, error) {
 	return j, nil
 }
 
-// readJob prepares the query in the body.
-func (s *Server) readJob(c *call) (*job, error) {
+// readJob prepares the query in the body. It refuses any parameter of the URL but those named, which would be ignored.
+func (s *Server) readJob(c *call, parameters ...string) (*job, error) {
+	for name := range c.request.URL.Query() {
+		if !slices.Contains(parameters, name) {
+			return nil, refuse(http.StatusBadRequest, fmt.Sprintf("this route takes no parameter %q in the URL", name),
+				`settings go into the body, as in {"query": "1", "format": "csv", "vars": {"id": "P02"}}`)
+		}
+	}
 	var request queryRequest
 	if err := c.decode(&request); err != nil {
 		return nil, err
@@ -102,36 +102,4 @@ func (s *Server) explain(c *call) error {
 		return err
 	}
 	return c.reply(map[string]any{"plan": plan, "warnings": c.takeWarnings()})
-}
-
-// preview gives the start of a result along with its measured plan, and stops the run once it has enough.
-func (s *Server) preview(c *call) error {
-	j, err := s.readJob(c)
-	if err != nil {
-		return err
-	}
-	j.options.Analyze, j.output.Verbatim = true, true
-	var start previewBuffer
-	stats, err := j.query.Write(c.ctx, &start, j.output, j.options)
-	if err != nil && !errors.Is(err, errPreviewFull) {
-		return err
-	}
-	text := start.text
-	if end := bytes.LastIndexByte(text, '\n'); err != nil && end >= 0 {
-		text = text[:end+1]
-	}
-	return c.reply(map[string]any{
-		"text": string(text), "whole": err == nil, "plan": stats.Plan, "warnings": c.takeWarnings(),
-		"nanoseconds": stats.Parsing + stats.Composition + stats.Translation + stats.Tagging,
-	})
-}
-
-type previewBuffer struct{ text []byte }
-
-func (b *previewBuffer) Write(p []byte) (int, error) {
-	n := min(len(p), previewBytes-len(b.text))
-	if b.text = append(b.text, p[:n]...); n < len(p) {
-		return n, errPreviewFull
-	}
-	return n, nil
 }

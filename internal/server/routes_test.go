@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"encoding/json"
 	"io"
 	"net/http"
 	"os"
@@ -39,6 +40,11 @@ func TestEveryRouteIsAsDescribed(t *testing.T) {
 		{"POST /v1/query", `{"querry": "1"}`, 400, "querry"},
 		{"POST /v1/query", `{"query": 1}`, 400, "cannot be a JSON number"},
 		{"POST /v1/query", `1 + 1`, 400, `"code":"bad-request"`},
+		{"POST /v1/query", "\uFEFF" + queryBody("6 * 7"), 200, "42"},
+		{"POST /v1/query", `{"query": "'M` + "\xFC" + `ller'"}`, 400, "not valid UTF-8"},
+		{"POST /v1/query?format=csv", queryBody("1"), 400, "go into the body"},
+		{"POST /v1/preview?after=x", queryBody("1"), 400, "after"},
+		{"POST /v1/preview?after=1-0", queryBody("1"), 409, "has changed"},
 		{"GET /v1/query", "", 405, "POST"},
 		{"GET /v1/nothing", "", 404, `"code":"not-found"`},
 		{"POST /v1/preview", lookup + `"csv"}`, 200, `"whole":true`},
@@ -88,6 +94,26 @@ func TestEveryRouteIsAsDescribed(t *testing.T) {
 	}
 	if described != len(l.routes()) {
 		t.Errorf("%d routes are described, of %d", described, len(l.routes()))
+	}
+}
+
+func TestThePartsOfAPreviewMakeUpTheResult(t *testing.T) {
+	l := startLab(t, nil)
+	// The first line is longer than a part, which would end within a character.
+	query := queryBody(`"a" || string-join((1 to 1100) ! "` + strings.Repeat("é", 1000) + `"), "end"`)
+	var part struct {
+		Text, Next string
+		Whole      bool
+	}
+	var texts []string
+	for !part.Whole {
+		l.check(json.Unmarshal([]byte(l.ask("POST /v1/preview?after="+part.Next, query).body), &part))
+		if texts = append(texts, part.Text); len(texts) > 2 {
+			t.Fatal("more than two parts")
+		}
+	}
+	if got := strings.Join(texts, ""); got != "a"+strings.Repeat("é", 1_100_000)+"\nend\n" || len(texts) != 2 {
+		t.Errorf("got %d bytes in %d parts", len(got), len(texts))
 	}
 }
 

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
@@ -17,7 +18,7 @@ import (
 	"github.com/xylem-mediator/xylem/internal/testenv"
 )
 
-var screenshots = flag.String("screenshots", "", "the folder in which TestWorkbench saves a picture of each flow")
+var screenshots = flag.String("screenshots", "", "the folder in which TestWorkbench saves a light and a dark picture of each flow")
 
 // patience is how long the page may take to get where it should.
 const patience = time.Minute
@@ -33,7 +34,7 @@ func TestWorkbench(t *testing.T) {
 	defer closeTab()
 	for name, flow := range map[string]func(*page){
 		"exploring": exploring, "editing": editing, "results": results, "plan": planning,
-		"saving": saving, "watching": watching, "empty and locked": emptyAndLocked,
+		"paging": paging, "saving": saving, "watching": watching, "empty and locked": emptyAndLocked,
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := &page{t: t, ctx: ctx}
@@ -49,9 +50,9 @@ func exploring(p *page) {
 	p.open(startLab(p.t, nil))
 	p.sees("#editor", `doc("PatientGel")`)
 	p.click(`[aria-label=Patients] .arrow`)
-	p.setQuery("")
+	p.click(`[aria-label=Patients] [aria-label=sex] .label`)
 	p.click(`[aria-label=Patients] [aria-label=name] .label`)
-	p.sees("#editor", `doc("lab/Patients")/Patients/tuple/name`)
+	p.until(`document.querySelector(".cm-content").textContent === 'doc("lab/Patients")/Patients/tuple/name'`)
 	p.run()
 	p.sees("#output", "<name>Kang</name>")
 
@@ -100,7 +101,7 @@ func results(p *page) {
 	p.sees("#output footer", "101–200 of 250 rows")
 	p.click("#theme")
 	p.until(`getComputedStyle(document.body).backgroundColor === "rgb(22, 25, 28)"`)
-	p.picture("table-dark")
+	p.picture("table")
 
 	folder := p.t.TempDir()
 	_, err := chromedp.CallBrowser(p.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder})
@@ -114,6 +115,19 @@ func results(p *page) {
 			p.t.Fatalf("the download is %q, %v", text, err)
 		}
 	}
+}
+
+func paging(p *page) {
+	p.open(startLab(p.t, nil))
+	p.setQuery(`let $long := string-join(1 to 400) for $n in 1 to 2500 return <r><n>row {$n}.</n><text>{$long}</text></r>`)
+	p.click("[data-name=table]")
+	p.run()
+	p.sees("#output footer", "1–100 of more than")
+	p.picture("paging")
+	p.click("#page-number")
+	p.do(chromedp.KeyEvent("a", chromedp.KeyModifiers(chromedp.ModifierCtrl)), chromedp.KeyEvent("99"+kb.Enter))
+	p.sees("#output footer", "2,401–2,500 of 2,500 rows")
+	p.sees("#output tbody tr:last-child", "2500row 2500.")
 }
 
 func planning(p *page) {
@@ -243,11 +257,14 @@ func (p *page) picture(name string) {
 	if *screenshots == "" {
 		return
 	}
-	image, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
-	if err == nil {
-		err = os.WriteFile(filepath.Join(*screenshots, name+".png"), image, 0o600)
-	}
-	if err != nil {
-		p.t.Error(err)
+	for _, theme := range []string{"dark", "light"} {
+		_, themeErr := chromedp.Run(p.ctx, chromedp.Evaluate[string](fmt.Sprintf("document.documentElement.dataset.theme = %q", theme)))
+		image, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
+		if err = cmp.Or(themeErr, err); err == nil {
+			err = os.WriteFile(filepath.Join(*screenshots, name+"-"+theme+".png"), image, 0o600)
+		}
+		if err != nil {
+			p.t.Error(err)
+		}
 	}
 }

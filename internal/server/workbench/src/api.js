@@ -10,7 +10,7 @@
  * @typedef {{name: string, parent?: string, source: string, text: string, details: string[], runs: number, rows: number,
  *   nanoseconds: number}} Step
  * @typedef {{tree: string, steps: Step[], variables: Variable[]}} Plan
- * @typedef {{text: string, whole: boolean, plan: Plan, warnings: Fault[], nanoseconds: number}} Preview
+ * @typedef {{text: string, whole: boolean, next?: string, plan: Plan, warnings: Fault[], nanoseconds: number}} Preview
  * @typedef {{query: string, vars: Record<string, string>, format?: string, indent?: boolean}} Request
  * @typedef {{name: string, status?: {checked: string, failures: number, failure?: string}, error?: Fault}} Watch
  * @typedef {{insert: number, delete: number, update: number, move: number, copy: number}} Summary
@@ -99,7 +99,7 @@ export const saveView = (name, query, replace) => send("PUT", `views/${part(name
 export const explain = async (request) => (await send("POST", "explain", request)).json();
 
 /** @param {Request} request @param {AbortSignal} signal @returns {Promise<Preview>} */
-export const preview = async (request, signal) => (await send("POST", "preview", request, signal)).json();
+export const preview = async (request, signal, after = "") => (await send("POST", `preview?after=${part(after)}`, request, signal)).json();
 
 /** Fails if the result is cut off. @param {Request} request */
 export const download = async (request) => (await send("POST", "query", request)).blob();

@@ -10,6 +10,8 @@ import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
 import { completeFrom } from "./complete.js";
 import { colours, xquery } from "./xquery.js";
 
+const LONE_PATH = /^\s*doc\("[^"]*"\)(?:\/[^\s/,([]+)*\s*$/;
+
 export class Editor {
   #view;
 
@@ -37,8 +39,9 @@ export class Editor {
     this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert: text } });
   }
 
-  /** @param {string} text */
+  /** Puts a path at the cursor, or in the place of a text that is only a path itself. @param {string} text */
   insert(text) {
+    if (LONE_PATH.test(this.text)) this.#view.dispatch({ selection: { anchor: 0, head: this.#view.state.doc.length } });
     this.#view.dispatch(this.#view.state.replaceSelection(text), { scrollIntoView: true });
     this.#view.focus();
   }

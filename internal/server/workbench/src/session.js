@@ -11,6 +11,9 @@ import { tableResult, xmlResult } from "./result.js";
 /** How long typing must pause before the text is checked, in milliseconds. */
 const PAUSE = 500;
 
+/** @param {Preview} preview */
+const timing = (preview) => `${preview.whole ? "Done in" : "Paused after"} ${duration(preview.nanoseconds)}`;
+
 export class Session {
   #output = byId("output", HTMLElement);
   #status = byId("status", HTMLElement);
@@ -116,11 +119,26 @@ export class Session {
   async #previewed(request, signal) {
     const previews = this.#last?.previews ?? new Map();
     const format = this.#tab === "table" || (this.#tab === "plan" && previews.has("csv")) ? "csv" : "xml";
+    const formatted = { ...request, format, indent: true };
     /** @type {Preview} */
-    const preview = previews.get(format) ?? (await api.preview({ ...request, format, indent: true }, signal));
+    const preview = previews.get(format) ?? (await api.preview(formatted, signal));
     previews.set(format, preview);
-    const content = this.#tab === "plan" ? planPicture(preview.plan, true) : (format === "csv" ? tableResult : xmlResult)(preview);
-    return { content, status: `${preview.whole ? "Done in" : "Stopped after"} ${duration(preview.nanoseconds)}`, warnings: preview.warnings };
+    const extend = () => this.#extend(formatted, preview);
+    const content = this.#tab === "plan" ? planPicture(preview.plan, true) : (format === "csv" ? tableResult : xmlResult)(preview, extend);
+    return { content, status: timing(preview), warnings: preview.warnings };
+  }
+
+  /** Adds the result's next part to a preview. @param {Request} request @param {Preview} preview */
+  async #extend(request, preview) {
+    this.#running?.abort();
+    const running = (this.#running = new AbortController());
+    this.#setBusy(true, "Fetching more…");
+    try {
+      const part = await api.preview(request, running.signal, preview.next);
+      Object.assign(preview, part, { text: preview.text + part.text });
+    } finally {
+      if (this.#running === running) this.#setBusy(false, timing(preview));
+    }
   }
 
   /** @param {boolean} busy @param {string} status */
