@@ -3,6 +3,7 @@ package xylem
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -28,7 +29,10 @@ type shaper struct {
 	err error
 }
 
-// check reports a query's hopeless paths, and the numeric columns that it orders as text. It reads no data.
+// checkedRows is how many rows of a table in a file tell check which columns are numeric.
+const checkedRows = 200
+
+// check reports a query's hopeless paths, and the numeric columns that it orders as text. It asks no source for data.
 func (r *run) check(module *ast.Module) error {
 	if r.options.Warn == nil && !r.options.Strict {
 		return nil
@@ -92,6 +96,11 @@ func (s *shaper) shapeOf(target *viewtree.Target) (found derive.Target, err erro
 	}
 	owner := s.sourceOf(target)
 	switch found = derive.Base(target.Document); {
+	case found.Table && owner.kind == "file" && !s.isAsked:
+		// A fault in these rows is left for the run, which may not come to them.
+		_ = probe.Types(s.ctx, target.Session, target.Document, found.Shape, checkedRows)
+	case found.Table && owner.kind == "file" && !s.how.Declared:
+		err = probe.Types(s.ctx, target.Session, target.Document, found.Shape, math.MaxInt)
 	case found.Table && !s.how.Declared:
 		err = probe.Cells(s.ctx, owner.kind, target.Session, target.Document, found.Shape, s.warnOfShape)
 	case found.Table:
@@ -159,6 +168,15 @@ func (s *shaper) named(names []string) (*Shape, error) {
 	if len(names) == 0 {
 		return nil, errors.New("no name or file is given to take a shape from")
 	}
+	if slices.Contains(names, files.Stdin) && s.options.Stdin != nil {
+		// Wrapped, its start can be looked at and still be read.
+		stdin, err := files.Wrap(s.ctx, s.options.Stdin, files.DisplayName(files.Stdin), s.m.limits)
+		if err != nil {
+			return nil, err
+		}
+		defer stdin.Close()
+		s.options.Stdin = stdin
+	}
 	if paths, kind := s.markupFiles(names); kind != load.Other {
 		found, err := s.loader().Files(s.ctx, paths...)
 		if kind == load.Sample && len(names) == 1 && names[0] != files.Stdin && !files.IsCollection(paths[0]) {
@@ -169,7 +187,12 @@ func (s *shaper) named(names []string) (*Shape, error) {
 	targets := make([]*viewtree.Target, len(names))
 	for i, name := range names {
 		var err error
-		if targets[i], err = s.Resolve(name, "", true); err != nil {
+		if name == files.Stdin && s.options.Stdin != nil {
+			targets[i], err = s.fileTarget(name, "")
+		} else {
+			targets[i], err = s.Resolve(name, "", true)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -177,7 +200,7 @@ func (s *shaper) named(names []string) (*Shape, error) {
 		return s.samples(names, targets)
 	}
 	found, err := s.document(names[0], targets[0])
-	if err == nil {
+	if err == nil && names[0] != files.Stdin {
 		found.document = names[0]
 	}
 	return found, err
@@ -231,7 +254,7 @@ func (s *shaper) document(name string, target *viewtree.Target) (*Shape, error) 
 func (s *shaper) samples(names []string, targets []*viewtree.Target) (*Shape, error) {
 	inferrer := infer.New(s.loader().Infer)
 	for i, target := range targets {
-		if kind := s.sourceOf(target).kind; kind != "file" && kind != "store" || len(target.Document.Columns) > 0 {
+		if kind := s.sourceOf(target).kind; kind != "file" && kind != "store" {
 			return nil, xdm.Errorf("", "%q is no sample document, so it cannot be merged with others", names[i]).
 				WithHint("ask for its shape alone")
 		}

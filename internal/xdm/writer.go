@@ -21,6 +21,12 @@ type DoctypeWriter interface {
 	Doctype(doctype *Doctype)
 }
 
+// CDATAWriter is a Writer that wants each CDATA section as such, empty ones too, and not as text.
+type CDATAWriter interface {
+	Writer
+	CDATA(text string)
+}
+
 // Send writes a copy of n, or of a document's children, with the namespaces in scope.
 func (n *Node) Send(w Writer) {
 	nodes := n.tree.Nodes

@@ -263,7 +263,9 @@ func (p *parser) otherToken(t *token, text string) *fault {
 		if p.outsideRoot() {
 			return faultf(at-len(cdataStart), "a CDATA section stands outside the root element")
 		}
-		if text != "" {
+		if w, ok := p.w.(xdm.CDATAWriter); ok {
+			w.CDATA(text)
+		} else if text != "" {
 			p.w.Text(text)
 		}
 	case commentToken:

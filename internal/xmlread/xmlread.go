@@ -60,8 +60,8 @@ func document(r io.Reader, options Options) pieces.Document {
 }
 
 // Events sends the children of the document node to w, in constant memory and on the calling goroutine. After an
-// error, w has seen a part of them. An xdm.DoctypeWriter also gets the document type declaration. If w has a method
-// Err() error, it is asked now and then, and an error from it ends the reading.
+// error, w has seen a part of them. An xdm.DoctypeWriter or xdm.CDATAWriter also gets what it asks for. If w has a
+// method Err() error, it is asked now and then, and an error from it ends the reading.
 func Events(ctx context.Context, r io.Reader, w xdm.Writer, options Options) error {
 	if options.Limits == (limits.Limits{}) {
 		options.Limits = limits.Default()

@@ -71,15 +71,45 @@ func (s *tableSession) Translate(_ context.Context, request *wrappers.Request) (
 
 func (s *tableSession) scan(ctx context.Context, document *wrappers.Document, columns []int) (wrappers.Cursor, error) {
 	s.run.Statements.Add(1)
-	table, release, err := s.open(ctx, document.Name)
+	table, release, err := s.reopen(ctx, document)
 	if err != nil {
 		return nil, err
 	}
+	return &tableCursor{table: table, columns: columns, release: release, run: s.run}, nil
+}
+
+func (s *tableSession) reopen(ctx context.Context, document *wrappers.Document) (*tabular.Table, func(), error) {
+	table, release, err := s.open(ctx, document.Name)
+	if err != nil {
+		return nil, nil, err
+	}
 	if !slices.EqualFunc(table.Columns, document.Columns, func(name string, was wrappers.Column) bool { return name == was.Name }) {
 		release()
-		return nil, xdm.Errorf("", "the header of %s changed while the query ran", s.source.options.Path)
+		return nil, nil, xdm.Errorf("", "the header of %s changed while the query ran", s.source.options.Path)
 	}
-	return &tableCursor{table: table, columns: columns, release: release, run: s.run}, nil
+	return table, release, nil
+}
+
+// Rows shows a table's rows to visit until that returns false. It is no statement, and is not counted as one.
+func (s *tableSession) Rows(ctx context.Context, document *wrappers.Document, visit func([]xdm.Cell) bool) error {
+	table, release, err := s.reopen(ctx, document)
+	if err != nil {
+		return err
+	}
+	defer release()
+	for all := allColumns(table); ; {
+		if cells, err := table.Next(all); cells == nil || !visit(cells) {
+			return err
+		}
+	}
+}
+
+func allColumns(table *tabular.Table) []int {
+	all := make([]int, len(table.Columns))
+	for i := range all {
+		all[i] = i
+	}
+	return all
 }
 
 func (s *tableSession) Close() error {
@@ -114,9 +144,9 @@ func (c *tableCursor) Close() error {
 func sendTable(table *tabular.Table, root string, w xdm.Writer) error {
 	defer table.Close()
 	tuple := xdm.LocalName("tuple")
-	all, names := make([]int, len(table.Columns)), make([]xdm.Name, len(table.Columns))
+	all, names := allColumns(table), make([]xdm.Name, len(table.Columns))
 	for i, column := range table.Columns {
-		all[i], names[i] = i, xdm.LocalName(xdm.EscapeName(column))
+		names[i] = xdm.LocalName(xdm.EscapeName(column))
 	}
 	w.StartElement(xdm.LocalName(root))
 	for {

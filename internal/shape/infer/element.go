@@ -10,7 +10,7 @@ type element struct {
 	name       xdm.Name
 	shape      *shape.Element
 	attributes []*attribute
-	values     values
+	values     Values
 	// Some occurrence had no child element, had text other than space, or had any text, comment or instruction.
 	childless, hasText, hasMarkup bool
 	lastSample                    *sample
@@ -20,7 +20,7 @@ type element struct {
 type attribute struct {
 	name   xdm.Name
 	shape  shape.Attribute
-	values values
+	values Values
 }
 
 func (e *element) attribute(name xdm.Name) *attribute {
@@ -41,7 +41,7 @@ func (e *element) attribute(name xdm.Name) *attribute {
 func (e *element) finish(maxima bool, declared map[string]bool) {
 	for _, a := range e.attributes {
 		a.shape.Required = a.shape.Count == e.shape.Count && !declared[a.shape.Name.String()]
-		a.shape.Value = a.values.value()
+		a.shape.Value = a.values.Summary()
 		e.shape.Attributes = append(e.shape.Attributes, &a.shape)
 	}
 	e.shape.Content = e.content.model(e.childless, maxima && !e.hasText)
@@ -50,6 +50,6 @@ func (e *element) finish(maxima bool, declared map[string]bool) {
 		// The order of inline markup is chance.
 		e.shape.Content, e.shape.Text = e.shape.Content.Loosened(), &shape.Value{Example: e.values.Example}
 	case e.shape.Content == nil && e.hasMarkup:
-		e.shape.Text = new(e.values.value())
+		e.shape.Text = new(e.values.Summary())
 	}
 }

@@ -174,9 +174,7 @@ func (in *Inferrer) Attribute(name xdm.Name, value string) {
 	if a.shape.Count++; a.shape.Count == 1 {
 		in.names++
 	}
-	if !a.values.settled {
-		a.values.add(value[:min(len(value), keptText)], len(value) <= keptText)
-	}
+	a.values.Add(value)
 	if a.shape.Name.Space != xdm.XSISpace {
 		return
 	}
@@ -218,6 +216,12 @@ func (in *Inferrer) Text(text string) {
 		room := keptText - len(f.text)
 		f.text, f.cut = append(f.text, text[:min(len(text), room)]...), f.cut || len(text) > room
 	}
+}
+
+// CDATA implements xdm.CDATAWriter. Validators take a section for text, even if it is blank or empty.
+func (in *Inferrer) CDATA(text string) {
+	in.Text(text)
+	in.top.element.hasText = true
 }
 
 // Comment implements xdm.Writer.

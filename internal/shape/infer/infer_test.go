@@ -152,6 +152,7 @@ func TestInferredSchemaAcceptsItsOwnSamples(t *testing.T) {
 		"recursion":         {`<a><b/><a><c/></a><a/></a>`},
 		"several roots":     {`<a><b/></a>`, `<b x="1"/>`},
 		"nearly empty":      {`<r><a> </a><a/><b><!-- --></b><c><?p?></c><d> </d><d><a/></d></r>`},
+		"blank CDATA":       {`<r><a><![CDATA[]]></a><b><![CDATA[ ]]><a/></b><c>1</c><c><![CDATA[]]></c></r>`},
 		"text or children":  {`<r><a>1</a><a><b/></a></r>`},
 		"xml attributes":    {`<r xml:lang="en"><a xml:space="preserve" xml:id="i"> </a></r>`},
 		"nil":               {`<r ` + xsi + `><a>1</a><a xsi:nil="true"/><b><a>2</a></b><b xsi:nil="1"/></r>`},

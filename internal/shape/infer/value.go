@@ -14,15 +14,22 @@ const keptText = 96
 // exampleRunes is the length at which an example is cut.
 const exampleRunes = 40
 
-// values sums up the texts of an element or an attribute.
-type values struct {
+// Values sums up the texts of an element or an attribute.
+type Values struct {
 	shape.Value
 	// settled is set once the type is string, which no further text changes.
 	seen, settled bool
 }
 
-// add takes a text, or its beginning. It does not keep it.
-func (v *values) add(text string, whole bool) {
+// Add takes a text. It does not keep it.
+func (v *Values) Add(text string) {
+	if !v.settled {
+		v.add(text[:min(len(text), keptText)], len(text) <= keptText)
+	}
+}
+
+// add takes a text, or its beginning.
+func (v *Values) add(text string, whole bool) {
 	trimmed := xdm.TrimSpace(text)
 	if trimmed == "" && whole {
 		v.OrEmpty = true
@@ -44,7 +51,8 @@ func (v *values) add(text string, whole bool) {
 	v.Type, v.seen, v.settled = valueType, true, valueType == ""
 }
 
-func (v *values) value() shape.Value {
+// Summary allows each text that was added.
+func (v *Values) Summary() shape.Value {
 	value := v.Value
 	value.OrEmpty = value.OrEmpty && value.Type != ""
 	return value

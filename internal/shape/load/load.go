@@ -45,6 +45,10 @@ type Loader struct {
 // Kind tells what a file is, or the first of a folder or pattern. It takes what it cannot look at, such as a pipe,
 // for a sample.
 func (l Loader) Kind(ctx context.Context, path string) Kind {
+	if stdin, ok := l.Stdin.(*files.File); ok && path == files.Stdin {
+		kind, _ := detect(stdin)
+		return kind
+	}
 	listed, err := list(path)
 	if err != nil || len(listed) == 0 {
 		return Other

@@ -6,6 +6,7 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/cast"
 	"github.com/xylem-mediator/xylem/internal/shape"
+	"github.com/xylem-mediator/xylem/internal/shape/infer"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
@@ -15,14 +16,66 @@ type streamer interface {
 	Stream(ctx context.Context, w xdm.Writer) error
 }
 
-// Send writes the whole of a free-form document, or of each one in a collection, to w.
+// fileTables is a session over tables in a file, which declare no types.
+type fileTables interface {
+	Rows(ctx context.Context, document *wrappers.Document, visit func([]xdm.Cell) bool) error
+}
+
+// Send writes the whole of a file or a free-form document, or of each one in a collection, to w.
 func Send(ctx context.Context, session wrappers.Session, document *wrappers.Document, w xdm.Writer) error {
+	if tables, ok := session.(fileTables); ok {
+		return sendTable(ctx, tables, document, w)
+	}
 	if s, ok := session.(streamer); ok {
 		return s.Stream(ctx, w)
 	}
 	return each(ctx, session, &wrappers.Request{From: []*wrappers.Binding{{Document: document, Name: "d"}}}, func(item xdm.Item) {
 		item.(*xdm.Node).Send(w)
 	})
+}
+
+func sendTable(ctx context.Context, tables fileTables, document *wrappers.Document, w xdm.Writer) error {
+	tuple, names := xdm.LocalName("tuple"), make([]xdm.Name, len(document.Columns))
+	for i, column := range document.Columns {
+		names[i] = xdm.LocalName(column.Element)
+	}
+	w.StartElement(xdm.LocalName(document.Root))
+	defer w.EndElement()
+	return tables.Rows(ctx, document, func(cells []xdm.Cell) bool {
+		w.StartElement(tuple)
+		for i, cell := range cells {
+			if !cell.Null {
+				w.StartElement(names[i])
+				w.Text(cell.Text)
+				w.EndElement()
+			}
+		}
+		w.EndElement()
+		return true
+	})
+}
+
+// Types gives the new shape of a table in a file the types of its first rows. It leaves any other table as it is.
+func Types(ctx context.Context, session wrappers.Session, document *wrappers.Document, table *shape.Shape, rows int) error {
+	tables, ok := session.(fileTables)
+	if !ok {
+		return nil
+	}
+	columns := make([]infer.Values, len(document.Columns))
+	err := tables.Rows(ctx, document, func(cells []xdm.Cell) bool {
+		for i, cell := range cells {
+			if !cell.Null {
+				columns[i].Add(cell.Text)
+			}
+		}
+		rows--
+		return rows > 0
+	})
+	for i, leaf := range table.Roots[0].Children()[0].Children() {
+		*leaf.Text = columns[i].Summary()
+		leaf.Text.Column = document.Columns[i].Name
+	}
+	return err
 }
 
 // doubtful reports whether a kind of source can hold, in a column of a type, a value that is not of that type:
