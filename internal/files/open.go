@@ -3,6 +3,7 @@ package files
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -132,6 +133,21 @@ func (f *File) Head() ([]byte, error) {
 		return nil, f.describe(err)
 	}
 	return head, nil
+}
+
+// HeadLines is Head, grown to hold a few whole lines where they are long, as in a wide table.
+func (f *File) HeadLines() ([]byte, error) {
+	const lines, most = 4, 4 << 20
+	for size := headSize; ; size *= 4 {
+		f.content = bufio.NewReaderSize(f.content, size)
+		head, err := f.content.Peek(size)
+		if err != nil && !errors.Is(err, io.EOF) {
+			return nil, f.describe(err)
+		}
+		if err != nil || size >= most || max(bytes.Count(head, []byte{'\n'}), bytes.Count(head, []byte{'\r'})) >= lines {
+			return head, nil
+		}
+	}
 }
 
 func (f *File) Read(buffer []byte) (int, error) {

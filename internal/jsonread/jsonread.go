@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -35,7 +36,7 @@ func Content(text io.Reader, w xdm.Writer, options Options) error {
 		if r.decoder.StackDepth() >= limits.JSONDepth {
 			return r.tooDeep()
 		}
-		return r.faultAt(syntax.ByteOffset, "ill-formed JSON: %w", syntax.Err)
+		return r.faultAt(syntax.ByteOffset, "ill-formed JSON: %w", syntax.Err).WithHint(slip(r.ahead(syntax.ByteOffset)))
 	}
 	if r.input.err != nil {
 		return r.input.err
@@ -164,12 +165,34 @@ func (r *reader) name(key string) xdm.Name {
 	return name
 }
 
+// ahead returns what has been read from an offset on.
+func (r *reader) ahead(offset int64) []byte {
+	unread := r.decoder.UnreadBuffer()
+	return unread[len(unread)-int(min(max(r.input.bytes-offset, 0), int64(len(unread)))):]
+}
+
+// slip names the common mistake that a text starts with, or returns "".
+func slip(text []byte) string {
+	starts := func(prefixes ...string) bool {
+		return slices.ContainsFunc(prefixes, func(prefix string) bool { return bytes.HasPrefix(text, []byte(prefix)) })
+	}
+	switch after := bytes.TrimSpace(bytes.TrimPrefix(text, []byte(","))); {
+	case starts("NaN", "Infinity"):
+		return "JSON has no NaN or Infinity: write null, or put the word in quotes"
+	case starts("//", "/*", "#"):
+		return "JSON has no comments"
+	case starts("'"):
+		return "JSON has only double quotes"
+	case starts(",") && bytes.IndexAny(after, "]}") == 0:
+		return "JSON allows no comma after the last member"
+	}
+	return ""
+}
+
 // faultAt finds the line of an offset by counting back from the end of what has been read.
 func (r *reader) faultAt(offset int64, format string, args ...any) *xdm.Error {
-	unread := r.decoder.UnreadBuffer()
-	ahead := unread[len(unread)-int(min(max(r.input.bytes-offset, 0), int64(len(unread)))):]
 	fault := xdm.Errorf("FODC0002", "%w", fmt.Errorf(format, args...))
-	fault.Place = xdm.Place{File: r.Name, Line: r.input.lines - bytes.Count(ahead, []byte{'\n'}) + 1}
+	fault.Place = xdm.Place{File: r.Name, Line: r.input.lines - bytes.Count(r.ahead(offset), []byte{'\n'}) + 1}
 	return fault
 }
 

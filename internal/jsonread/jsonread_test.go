@@ -51,6 +51,16 @@ func TestFaultsNameTheLine(t *testing.T) {
 	}
 }
 
+func TestCommonSlipsAreNamed(t *testing.T) {
+	for text, want := range map[string]string{
+		`{"a": NaN}`: "no NaN", `[-Infinity]`: "no NaN", "// x\n1": "no comments", "{'a': 1}": "double quotes", "[1,\n]": "no comma",
+	} {
+		if _, err := asXML(text, false); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+}
+
 func FuzzContent(f *testing.F) {
 	f.Add(`{"a b":[1,null,{"_x0020_":"\u00e9"}],"":[[true]]}`)
 	f.Fuzz(func(t *testing.T, text string) {

@@ -15,10 +15,8 @@ const candidates = "\t,;|"
 // the text shows no other.
 func OpenDelimited(text io.Reader, usual byte, in Input) (*Table, error) {
 	s := &scanner{in: &in, source: text, quotes: in.Quotes == nil || *in.Quotes}
-	for s.source != nil && len(s.text) <= blockSize {
-		if err := s.fill(); err != nil {
-			return nil, err
-		}
+	if err := s.fillBlock(); err != nil {
+		return nil, err
 	}
 	if strings.Contains(s.text, "\x00") {
 		return nil, in.fault(0, "this is not a table in text: it holds zero bytes").
@@ -34,6 +32,10 @@ func OpenDelimited(text io.Reader, usual byte, in Input) (*Table, error) {
 	if in.Skip != nil {
 		s.skip = max(s.skip, *in.Skip)
 	}
+	metadata, err := s.passOverMetadata()
+	if err != nil {
+		return nil, err
+	}
 	best := s.try(cmp.Or(declared, usual))
 	if declared == 0 {
 		if best, err = s.sniff(best); err != nil {
@@ -44,11 +46,41 @@ func OpenDelimited(text io.Reader, usual byte, in Input) (*Table, error) {
 	if best.fitting > 0 || in.Skip != nil {
 		s.skip = max(s.skip, in.linesAboveHeader(best.sample))
 	}
+	if metadata != "" && best.header == 0 && len(best.sample) > 0 && in.hasHeader() {
+		in.announceHeader(best.sample[0].line, metadata)
+	}
+	s.watchQuotes = s.delimiter == '\t' && in.Quotes == nil
 	t, err := newTable(&in, s.next, s.skip)
 	if err == nil {
 		s.quotesAll = s.quoted >= t.named
 	}
 	return t, err
+}
+
+// fillBlock reads enough to judge the layout by.
+func (s *scanner) fillBlock() (err error) {
+	for err == nil && s.source != nil && len(s.text) <= blockSize {
+		err = s.fill()
+	}
+	return err
+}
+
+// passOverMetadata drops the lines that start with ##, as those of VCF and GFF do, and returns the first. There may
+// be thousands, whose commas would mislead the search for the delimiter.
+func (s *scanner) passOverMetadata() (first string, err error) {
+	for err == nil && s.in.Skip == nil && s.in.Comment == "" && strings.HasPrefix(s.text, "##") {
+		end := strings.IndexAny(s.text, "\r\n")
+		if end < 0 {
+			break
+		}
+		first = cmp.Or(first, s.text[:end])
+		if strings.HasPrefix(s.text[end:], "\r\n") {
+			end++
+		}
+		s.text, s.lines = s.text[end+1:], s.lines+1
+		err = s.fillBlock()
+	}
+	return first, err
 }
 
 func (o Options) delimiter() (byte, error) {

@@ -73,6 +73,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"title with a quote":  "\"Our\" genes\nid,gene name,n\n007,SEPT2,1E10\n02134,\"a,b;c\",\n",
 		"padded title":        "Genes,,\nid,gene name,n\n007,SEPT2,1E10\n02134,\"a,b;c\",\n",
 		"block of notes":      "Genes;;\nExported;2024-01-31;\n;;\nid;gene name;n\n007;SEPT2;1E10\n02134;\"a,b;c\";\n",
+		"metadata":            strings.Repeat("##INFO=<a,b,c>\r\n", 9000) + "id\tgene name\tn\n007\tSEPT2\t1E10\n02134\ta,b;c\t\n",
 		"empty rows":          "\n\nid,gene name,n\n\n007,SEPT2,1E10\n,,\n \n02134,\"a,b;c\",\n,,\n",
 		"spaced headers":      " id ,gene\u00A0 name , n\n007,SEPT2,1E10\n02134,\"a,b;c\",\n",
 		"spaced delimiters":   "id, gene name, n\n007, SEPT2, 1E10\n02134, \"a,b;c\", \n",
@@ -142,11 +143,19 @@ func TestFaultsNameTheLineAndTheOption(t *testing.T) {
 
 func TestDoubtsAreAnnounced(t *testing.T) {
 	for text, want := range map[string]string{
-		"a,b\n1,2\n":                "",
-		"Title\na,b\n1,2\n":         "t:2: this line is taken for the header",
-		"Who,,What\na,b,c\n1,2,3\n": "t:2: this line is read as data, but looks like a header",
-		"a,b\nx,2\nTotal,2\n\n":     "t:3: the last row looks like a total",
-		"a,b\ntotal,2\npartial,1\n": "",
+		"a,b\n1,2\n":                 "",
+		"Title\na,b\n1,2\n":          "t:2: this line is taken for the header",
+		"Who,,What\na,b,c\n1,2,3\n":  "t:2: this line is read as data, but looks like a header",
+		"a,b\nx,2\nTotal,2\n\n":      "t:3: the last row looks like a total",
+		"a,b\ntotal,2\npartial,1\n":  "",
+		"##x\n##y\na,b\n1,2\n":       "t:3: this line is taken for the header",
+		"q1,9.5,3\nq2,8,1\n":         "t:1: this line is taken for the header, but looks like data",
+		"gene,2019,2020\nTP53,1,2\n": "",
+		"id,mass\n,kg\nA,1\nB,2\n":   "t:2: this line is read as data, but looks like a row of units",
+		"id,mass\nC,NA\nA,1\nB,2\n":  "",
+		"a,b\n1,2\n\uFEFFa,b\n3,4\n": "t:3: this line repeats the header",
+		"a\tb\nx\t1\n\"\t2\n\"\t3\n": "t:3: a quoted value runs over several lines",
+		"a\tb\n\"x\ny\"\t1\n":        "",
 	} {
 		in, got := testInput(Options{}), ""
 		in.Warn = func(message string) { got += message }

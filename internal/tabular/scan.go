@@ -28,6 +28,8 @@ type scanner struct {
 	spaced bool
 	// quotesAll makes "" an empty cell like any other. Elsewhere it is the empty string, as databases write it.
 	quotesAll bool
+	// watchQuotes asks for a warning where quoting may have swallowed rows.
+	watchQuotes bool
 
 	// text is what has been read and not yet returned; it starts after so many lines.
 	text  string
@@ -59,6 +61,7 @@ func (s *scanner) next() (record, error) {
 			s.lines += countBreaks(strings.TrimRight(s.text[:length], "\r\n"))
 		}
 		if s.text = s.text[length:]; !passOver {
+			s.doubtQuotes(r)
 			return r, nil
 		}
 	}

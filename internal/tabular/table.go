@@ -37,6 +37,8 @@ type Options struct {
 	Columns  map[string]Spelling `yaml:"columns"`
 }
 
+func (o Options) hasHeader() bool { return o.Header == nil || *o.Header }
+
 // Input is what every table is read with.
 type Input struct {
 	Options
@@ -88,6 +90,8 @@ type Table struct {
 	converters []*converter
 	// totalLine is the line of the latest row, if that looks like a total.
 	totalLine int
+	// header is kept until a row repeats it.
+	header []xdm.Cell
 }
 
 // newTable reads up to the header, which is the first record that is not blank after so many lines.
@@ -103,13 +107,15 @@ func newTable(in *Input, next records, skip int) (*Table, error) {
 		return nil, err
 	}
 	header := first.cells
-	if in.Header != nil && !*in.Header {
+	if !in.hasHeader() {
 		header = make([]xdm.Cell, len(first.cells))
 		t.named = len(header)
 		t.next = func() (record, error) {
 			t.next = next
 			return first, nil
 		}
+	} else {
+		t.header = slices.Clone(header)
 	}
 	t.nameColumns(header)
 	t.converters, err = converters(in, t.Columns)
@@ -149,7 +155,7 @@ func (t *Table) Next(columns []int) ([]xdm.Cell, error) {
 	}
 	if errors.Is(err, io.EOF) {
 		if t.totalLine > 0 {
-			t.in.Warn(fmt.Sprintf("%s:%d: the last row looks like a total, and is read as data", t.in.Name, t.totalLine))
+			t.in.warnf(t.totalLine, "the last row looks like a total, and is read as data")
 		}
 		return nil, nil
 	} else if err != nil {
@@ -158,6 +164,7 @@ func (t *Table) Next(columns []int) ([]xdm.Cell, error) {
 	if t.totalLine = 0; r.isTotal() {
 		t.totalLine = r.line
 	}
+	t.doubtRepeat(r)
 	if err := t.checkWidth(r); err != nil {
 		return nil, err
 	}

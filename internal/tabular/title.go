@@ -1,7 +1,6 @@
 package tabular
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -72,10 +71,14 @@ func usualWidth(sample []record) int {
 	return usual
 }
 
-// countNumbers counts the cells that hold a number or a date in any spelling.
+// isNumber reports whether a cell holds a number or a date in any spelling.
+func isNumber(cell xdm.Cell) bool {
+	return strings.ContainsAny(cell.Text, "0123456789") && strings.Trim(cell.Text, "0123456789+-.,:/eE% ") == ""
+}
+
 func countNumbers(r record) (count int) {
 	for _, cell := range r.cells {
-		if strings.ContainsAny(cell.Text, "0123456789") && strings.Trim(cell.Text, "0123456789+-.,:/eE% ") == "" {
+		if isNumber(cell) {
 			count++
 		}
 	}
@@ -88,31 +91,20 @@ func (in *Input) linesAboveHeader(sample []record) int {
 		return *in.Skip
 	}
 	at := findHeader(sample)
-	if in.Header != nil && !*in.Header {
+	if !in.hasHeader() {
 		return 0
 	}
 	if at == 0 {
-		in.warnOfSecondHeader(sample)
+		in.doubtHeader(sample)
 		return 0
 	}
-	line := sample[at].line
-	in.Warn(fmt.Sprintf("%s:%d: this line is taken for the header, and what stands above it (%s) for a title; "+
-		"to settle it, give the source skip: %d", in.Name, line, xdm.Quote(sample[0].cells[0].Text), line-1))
-	return line - 1
+	in.announceHeader(sample[at].line, sample[0].cells[0].Text)
+	return sample[at].line - 1
 }
 
-// warnOfSecondHeader is for a first row with gaps above a full row of names, as merged cells over groups leave it.
-func (in *Input) warnOfSecondHeader(sample []record) {
-	if len(sample) > 2 && sample[0].filled() < sample[1].filled() && countNumbers(sample[1]) == 0 && countNumbers(sample[2]) > 0 {
-		in.Warn(fmt.Sprintf("%s:%d: this line is read as data, but looks like a header; if it is one, give the source skip: %d",
-			in.Name, sample[1].line, sample[1].line-1))
-	}
-}
-
-// isTotal reports whether a row calls itself a total.
-func (r record) isTotal() bool {
-	label := strings.Trim(r.cells[0].Text, " :")
-	return strings.EqualFold(label, "total") || strings.EqualFold(label, "totals") || strings.EqualFold(label, "grand total")
+func (in *Input) announceHeader(line int, title string) {
+	in.warnf(line, "this line is taken for the header, and what stands above it (%s) for a title; to settle it, give the source skip: %d",
+		xdm.Quote(title), line-1)
 }
 
 // takeSample returns up to sampleRows rows that are not blank, from after Options.Skip, and what ended them early.

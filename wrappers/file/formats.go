@@ -59,8 +59,8 @@ func (in input) text() (io.Reader, error) {
 }
 
 // decodedHead returns the start of the content, in UTF-8 if it is in an encoding that marks itself.
-func (in input) decodedHead() ([]byte, error) {
-	head, err := in.Head()
+func (in input) decodedHead(read func() ([]byte, error)) ([]byte, error) {
+	head, err := read()
 	if err != nil {
 		return nil, err
 	}
@@ -105,15 +105,20 @@ func formatByExtension(path string) (format, bool) {
 	return format{}, false
 }
 
-// detect goes by an XML declaration, then the extension, then the content. What nothing claims is read as XML, whose
-// reader says what it found.
+// detect goes by an XML declaration or a workbook's mark, then the extension, then the content.
+// What nothing claims is read as XML, whose reader says what it found.
 func detect(in input) (format, error) {
-	head, err := in.decodedHead()
+	head, err := in.decodedHead(in.Head)
 	if err != nil {
 		return format{}, err
 	}
-	if f, ok := formatByExtension(in.Name); ok && !bytes.HasPrefix(head, []byte("<?xml")) {
+	if f, ok := formatByExtension(in.Name); ok && !bytes.HasPrefix(head, []byte("<?xml")) && !xlsxFormat().recognizes(head) {
 		return f, nil
+	}
+	if !xmlFormat().recognizes(head) {
+		if head, err = in.decodedHead(in.HeadLines); err != nil {
+			return format{}, err
+		}
 	}
 	for _, f := range formats() {
 		if f.recognizes != nil && f.recognizes(head) {

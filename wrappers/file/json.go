@@ -29,8 +29,9 @@ func startsAsJSON(head []byte) bool {
 }
 
 func isJSONLines(head []byte) bool {
-	first, rest, _ := bytes.Cut(bytes.TrimSpace(head), []byte("\n"))
-	return startsAsJSON(first) && json.Valid(first) && startsAsJSON(rest)
+	head = bytes.TrimSpace(head)
+	end := bytes.IndexAny(head, "\r\n")
+	return end > 0 && startsAsJSON(head[:end]) && json.Valid(head[:end]) && startsAsJSON(head[end:])
 }
 
 // isArrayOfObjects reports whether the text starts as a whole table in one value.
@@ -42,7 +43,7 @@ func isArrayOfObjects(head []byte) bool {
 // sendJSON lets the content overrule the extension, since .json and .jsonl are often mixed up.
 func sendJSON(lines bool) func(context.Context, input, xdm.Writer) error {
 	return func(_ context.Context, in input, w xdm.Writer) error {
-		head, err := in.decodedHead()
+		head, err := in.decodedHead(in.HeadLines)
 		if err != nil {
 			return err
 		}

@@ -75,6 +75,24 @@ func TestFilesAndCollections(t *testing.T) {
 	}
 }
 
+func TestTheFormatIsToldByTheContent(t *testing.T) {
+	long := strings.Repeat("x", 20_000)
+	for _, c := range []struct{ name, text, want string }{
+		{"-", long + ",b\n1,2\n", "csv"},
+		{"-", `{"a": "` + long + `"}` + "\r" + `{"a": 1}`, "jsonl"},
+		{"renamed.csv", zipMagic, "xlsx"},
+	} {
+		in, err := New(Options{Path: c.name, Reader: strings.NewReader(c.text)}).open(t.Context(), c.name, &wrappers.Run{Limits: limits.Default()})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if f, err := detect(in); err != nil || f.name != c.want {
+			t.Errorf("%.20q: got %s, %v; want %s", c.text, f.name, err, c.want)
+		}
+		in.Close()
+	}
+}
+
 func TestAStreamThatOneRunReadsOnceIsNotKept(t *testing.T) {
 	text := "<a>" + strings.Repeat("x", 6<<20) + "</a>"
 	source := New(Options{Path: "-", Reader: strings.NewReader(text), OneRun: true})
