@@ -84,6 +84,7 @@ func newComposer(ctx context.Context, names Names, opts Options) *composer {
 		plan:    &plan.Plan{Context: opts.Context, Plain: opts.NoPushdown},
 		targets: map[reference]resolution{}, views: map[string]ast.Expr{}, loads: map[loadKey]*load{},
 		reasons: map[string]string{}, needs: map[string]*projection.Needs{}, bounded: map[string]bool{},
+		builtByViews: map[string]bool{},
 	}
 	c.plan.Load = c.loadByName
 	return c
@@ -99,7 +100,9 @@ type composer struct {
 	// views holds the composed tree of each view by its key; chain, the views that are being composed.
 	views map[string]ast.Expr
 	chain []string
-	loads map[loadKey]*load
+	// builtByViews holds the local names of the elements that those views construct.
+	builtByViews map[string]bool
+	loads        map[loadKey]*load
 	// pending are the loads that are not planned yet.
 	pending []*load
 	// reasons says, by key, why a document is built once and kept; needs, which of its parts.
@@ -147,11 +150,12 @@ func (c *composer) finish(body ast.Expr) (ast.Expr, error) {
 	if !tree.Reaches(body, reachesSources) {
 		return body, nil
 	}
-	body, err := c.searches(tree.CloneProgram(body))
+	shared := sharedNeeds{}
+	body, err := c.searches(tree.CloneProgram(body), shared)
 	if err != nil {
 		return nil, err
 	}
-	if body, err = c.stream(body); err != nil {
+	if body, err = c.stream(body, shared); err != nil {
 		return nil, err
 	}
 	if err := c.noteLoads(body); err != nil {

@@ -34,7 +34,7 @@ func (c *composer) exposePaths(e ast.Expr, moved map[*ast.Var]ast.Expr) ast.Expr
 	case *ast.Filter:
 		return c.conditionInStep(ast.MapChildren(e, visit).(*ast.Filter))
 	case *ast.Step:
-		return c.positionInStream(ast.MapChildren(e, visit).(*ast.Step))
+		return c.positionInStream(c.throughRecords(ast.MapChildren(e, visit).(*ast.Step)))
 	case *ast.Path:
 		if step := c.unionAsStep(visit(e.Left), e.Right); step != nil {
 			return step

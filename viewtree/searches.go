@@ -10,7 +10,7 @@ import (
 )
 
 // searches replaces each call of xy:search and xy:links with a loop over the pieces that its source finds.
-func (c *composer) searches(body ast.Expr) (ast.Expr, error) {
+func (c *composer) searches(body ast.Expr, shared sharedNeeds) (ast.Expr, error) {
 	if !tree.Reaches(body, tree.AsksService) {
 		return body, nil
 	}
@@ -26,7 +26,9 @@ func (c *composer) searches(body ast.Expr) (ast.Expr, error) {
 		if failure = err; err != nil {
 			return e
 		}
-		searches[s.document], origins[s.document] = s, &flow.Origin{Many: true, RecordDepth: len(s.scan.Records)}
+		origin := shared.origin(s.target)
+		origin.Many, s.scan.Needs = true, origin.Needs
+		searches[s.document], origins[s.document] = s, origin
 		return s.path()
 	}
 	body = tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return expose(part) })
@@ -34,17 +36,16 @@ func (c *composer) searches(body ast.Expr) (ast.Expr, error) {
 		return nil, failure
 	}
 	flow.Survey(body, origins)
-	for document, origin := range origins {
-		if origin.KeepReason == "" {
-			searches[document].scan.Needs = origin.Needs
-		}
+	for _, origin := range origins {
+		origin.Needs.Whole = origin.Needs.Whole || origin.KeepReason != ""
 	}
-	return simplify(tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return asScans(part, searches) })), nil
+	return c.simplify(tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return asScans(part, searches) })), nil
 }
 
 // search is a call of xy:search or xy:links.
 type search struct {
-	scan *pushdown.Scan
+	target *Target
+	scan   *pushdown.Scan
 	// document stands for the pieces.
 	document *ast.Call
 	// lets bind the statement's args.
@@ -53,17 +54,29 @@ type search struct {
 }
 
 func (c *composer) searchOf(call *ast.Call) (*search, error) {
-	s := &search{document: tree.Call(call.At, "collection")}
-	name := call.Args[0]
-	var asks wrappers.Condition
+	target, err := c.askedBy(call)
+	if err != nil {
+		return nil, err
+	}
+	s := &search{target: target, scan: scanOf(target), document: tree.Call(call.At, "collection")}
+	s.scan.Records = target.Document.Records
 	if call.Name.Local == "search" {
-		asks = wrappers.Search{Text: s.term(call.Args[1])}
-	} else {
-		linked := wrappers.Linked{From: s.term(call.Args[0]), IDs: s.term(call.Args[1]), Name: wrappers.Constant{}}
-		if len(call.Args) > 3 {
-			linked.Name = s.term(call.Args[3])
-		}
-		name, asks = call.Args[2], linked
+		s.scan.Asks = wrappers.Search{Text: s.term(call.Args[1])}
+		return s, nil
+	}
+	linked := wrappers.Linked{From: s.term(call.Args[0]), IDs: s.term(call.Args[1]), Name: wrappers.Constant{}}
+	if len(call.Args) > 3 {
+		linked.Name = s.term(call.Args[3])
+	}
+	s.scan.Asks = linked
+	return s, nil
+}
+
+// askedBy returns the service that a call of xy:search or xy:links names.
+func (c *composer) askedBy(call *ast.Call) (*Target, error) {
+	name := call.Args[0]
+	if call.Name.Local == "links" {
+		name = call.Args[2]
 	}
 	literal, ok := name.(*ast.Literal)
 	if !ok {
@@ -73,13 +86,11 @@ func (c *composer) searchOf(call *ast.Call) (*search, error) {
 	if err != nil {
 		return nil, xdm.Placed(err, literal.Pos)
 	}
-	if target.View != nil || target.Document.Records == nil {
+	if !target.isService() {
 		return nil, xdm.Errorf("", "%s has no search of its own, so %s cannot ask it", target.Key, call.Name).At(literal.Pos).
 			WithHint("use doc() with a condition")
 	}
-	s.scan = scanOf(target)
-	s.scan.Records, s.scan.Asks = target.Document.Records, asks
-	return s, nil
+	return target, nil
 }
 
 // term makes an argument a constant if it is written out, so that explain can show it, and else a parameter.

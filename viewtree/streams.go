@@ -12,7 +12,7 @@ import (
 
 // stream replaces the paths over free-form documents with loops over their pieces, where the query looks no further
 // than each record. For the other documents it notes what the query needs of them.
-func (c *composer) stream(body ast.Expr) (ast.Expr, error) {
+func (c *composer) stream(body ast.Expr, shared sharedNeeds) (ast.Expr, error) {
 	if c.opts.NoPushdown && !c.readsConditionally(body) {
 		return body, nil
 	}
@@ -21,11 +21,8 @@ func (c *composer) stream(body ast.Expr) (ast.Expr, error) {
 	origins, uses := map[*ast.Call]*flow.Origin{}, map[string]int{}
 	for _, path := range paths {
 		path.origin = &flow.Origin{Many: path.collection, RecordDepth: len(path.records)}
-		if own := path.target.Document.Records; own != nil {
-			path.origin.RecordDepth = min(len(path.records), len(own))
-			for _, step := range own[:len(own)-1] {
-				path.origin.Around = append(path.origin.Around, step.Name.Local)
-			}
+		if path.target.isService() {
+			path.origin = shared.origin(path.target)
 		}
 		origins[path.call] = path.origin
 		uses[path.target.Key]++
@@ -52,7 +49,7 @@ func (c *composer) stream(body ast.Expr) (ast.Expr, error) {
 	if len(streams) == 0 {
 		return body, nil
 	}
-	return simplify(tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return asStreams(part, streams) })), nil
+	return c.simplify(tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return asStreams(part, streams) })), nil
 }
 
 // documentPath is the longest downward path that starts at the site of a free-form document.

@@ -16,24 +16,24 @@ func (c *composer) expand(body ast.Expr) (ast.Expr, error) {
 	if !tree.Reaches(body, fuse.ReadsDocument) || c.opts.NoPushdown && !c.readsConditionally(body) {
 		return body, c.checkViews(body)
 	}
-	body = simplify(fuse.InlineDeclarations(tree.CloneProgram(body), c.opts.Vars))
+	body = c.simplify(fuse.InlineDeclarations(tree.CloneProgram(body), c.opts.Vars))
 	if err := c.checkViews(body); err != nil {
 		return nil, err
 	}
 	body = c.withoutClimbs(body)
 	sites := c.blindSites(body)
 	if len(sites) == 0 {
-		return body, nil
+		return c.joinsAsLoops(body), nil
 	}
 	origins := c.origins(sites)
 	for _, s := range sites {
 		origins[s.call].Tree = tree.CloneProgram(c.views[s.target.Key])
 	}
-	return simplify(flow.Expand(body, origins)), nil
+	return c.joinsAsLoops(c.simplify(flow.Expand(body, origins))), nil
 }
 
-func simplify(body ast.Expr) ast.Expr {
-	return tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return fuse.Simplify(part) })
+func (c *composer) simplify(body ast.Expr) ast.Expr {
+	return tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return fuse.Simplify(part, c.mayHold) })
 }
 
 // withoutClimbs turns paths that go down into a view and up again, as in //b[c]/ancestor::a, into conditions.
@@ -58,7 +58,7 @@ func (c *composer) withoutClimbs(body ast.Expr) ast.Expr {
 	}
 	body = tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return visit(part) })
 	if changed {
-		return simplify(body)
+		return c.simplify(body)
 	}
 	return body
 }
@@ -105,8 +105,8 @@ func (c *composer) origins(sites []site) map[*ast.Call]*flow.Origin {
 		view := c.views[s.target.Key]
 		origin := &flow.Origin{
 			Constructed: true,
-			MayNest:     func(test *xdm.NodeTest) bool { return fuse.MayNest(view, test) },
-			AreSiblings: func(test *xdm.NodeTest) bool { return fuse.OnlyBelowRoot(view, test) },
+			MayNest:     func(test *xdm.NodeTest) bool { return fuse.MayNest(view, test, c.mayHold) },
+			AreSiblings: func(test *xdm.NodeTest) bool { return fuse.OnlyBelowRoot(view, test, c.mayHold) },
 		}
 		if s.target.View == nil {
 			describeRows(origin, s.target.Document)
@@ -123,6 +123,7 @@ func (c *composer) view(target *Target) (ast.Expr, error) {
 	}
 	if target.View == nil {
 		c.views[target.Key] = baseView(target, nil)
+		c.noteNames(c.views[target.Key])
 		return c.views[target.Key], nil
 	}
 	if start := slices.Index(c.chain, target.Key); start >= 0 {
@@ -140,6 +141,7 @@ func (c *composer) view(target *Target) (ast.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.noteNames(body)
 	c.views[target.Key] = &ast.Document{At: body.Origin(), Content: checkedRoot(body, target.Key)}
 	return c.views[target.Key], nil
 }

@@ -65,7 +65,8 @@ type Document struct {
 	// Searchable lists the paths on which the source looks records up, and Required those that a query must supply.
 	// A path is local names from the root, as in "/blast/call/input/query" or "/Set/Record/@id".
 	Searchable, Required []string
-	// Records, if set, is the path of child steps to a Selective source's own records. No piece divides one.
+	// Records, if set, is the path of child steps to a Selective source's own records. A piece holds one of them, and is
+	// the same node in all requests that share their Needs. Pieces are in document order among themselves.
 	Records projection.Path
 }
 

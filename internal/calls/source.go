@@ -28,6 +28,8 @@ type Source struct {
 	Inputs     []Input
 	// Output describes what an output holds, or is nil.
 	Output *shape.Particle
+	// Vocabulary, if set, says where the elements of the whole document may lie.
+	Vocabulary *shape.Vocabulary
 	// Parallel is how many batches run at once.
 	Parallel int
 	// Show gives the request or command line of a batch, for explain.
@@ -66,7 +68,7 @@ func (s *Source) Close() error { return nil }
 
 // Begin starts a session, within which no call is made twice.
 func (s *Source) Begin(ctx context.Context, run *wrappers.Run) (wrappers.Session, error) {
-	session := &session{Source: s, run: run}
+	session := &session{Source: s, run: run, pieces: lookup.Records{Compare: strings.Compare}}
 	session.outputs = lookup.NewTable(ctx, s.batchSize(), s.Parallel, session.fetch)
 	return session, nil
 }
@@ -97,6 +99,7 @@ type session struct {
 	run *wrappers.Run
 	// outputs has each call's output element as XML, or nothing if what the call asked for was not found.
 	outputs *lookup.Table[call]
+	pieces  lookup.Records
 	missing lookup.Missing
 }
 
@@ -123,6 +126,7 @@ func (s *session) Document(context.Context, string) (*wrappers.Document, error) 
 	}
 	call := shape.Parent("call", shape.One(shape.Parent("input", inputs...)), shape.One(output))
 	document.Shape = shape.Of(shape.Parent(s.Root, shape.Many(call)))
+	document.Shape.Vocabulary = s.Vocabulary
 	return document, nil
 }
 
@@ -186,7 +190,9 @@ func (s *session) cursor(ctx context.Context, request *wrappers.Request, calls [
 			s.missing.Add(s.describe(c))
 			output = []byte("<output/>")
 		}
-		return lookup.Piece(ctx, s.run, request.Needs, around, func(w xdm.Writer) error { return s.write(ctx, c, output, w) })
+		return s.pieces.Piece(request.Needs, strings.Join(c, "\x00"), func() (*xdm.Node, error) {
+			return lookup.Piece(ctx, s.run, request.Needs, around, func(w xdm.Writer) error { return s.write(ctx, c, output, w) })
+		})
 	}
 }
 

@@ -90,5 +90,5 @@ func generateID(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 		return stringResult("")
 	}
 	n := nodeOf(args[0])
-	return stringResult(fmt.Sprintf("d%dn%d", n.Tree().Order(), n.Index()))
+	return stringResult(fmt.Sprintf("%sn%d", n.Tree().ID(), n.Index()))
 }

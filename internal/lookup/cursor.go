@@ -77,6 +77,24 @@ func Piece(ctx context.Context, run *wrappers.Run, needs *projection.Needs, arou
 	return pieces.Build(ctx, document, pieces.Options{Needs: needs, Limits: run.Limits})
 }
 
+// Records keeps the identity and the order of a source's records across the requests that have the same Needs.
+type Records struct {
+	// Compare orders the keys of records.
+	Compare func(a, b string) int
+	series  map[*projection.Needs]*xdm.Series
+}
+
+// Piece returns the piece of the record with this key, which build makes unless it is still in use.
+func (r *Records) Piece(needs *projection.Needs, key string, build func() (*xdm.Node, error)) (*xdm.Node, error) {
+	if r.series == nil {
+		r.series = map[*projection.Needs]*xdm.Series{}
+	}
+	if r.series[needs] == nil {
+		r.series[needs] = xdm.NewSeries(r.Compare)
+	}
+	return r.series[needs].Root(key, build)
+}
+
 // RecordsIn returns the path to the children of these elements.
 func RecordsIn(around ...string) projection.Path {
 	path := make(projection.Path, len(around)+1)

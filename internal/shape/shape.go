@@ -20,6 +20,8 @@ type Shape struct {
 	Roots []*Element
 	// Bindings are the namespace declarations that documents may have beyond those that the names imply.
 	Bindings []xdm.Binding
+	// Vocabulary, if set, says more of what the Partial elements may hold.
+	Vocabulary *Vocabulary
 }
 
 // Of returns the shape with these roots.

@@ -2,6 +2,7 @@ package xdm
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 	"unsafe"
@@ -34,6 +35,7 @@ type Tree struct {
 	Doctype *Doctype
 
 	order    uint64
+	member   *member
 	text     string
 	bindings []Binding
 }
@@ -178,13 +180,22 @@ func (n *Node) InScope() []Binding {
 	return slices.DeleteFunc(found, func(b Binding) bool { return b.URI == "" })
 }
 
-// CompareOrder compares two nodes in document order. Trees are in the order in which they were finished.
+// CompareOrder compares two nodes in document order. Trees are in the order in which they were finished, save those
+// of one Series.
 func CompareOrder(a, b *Node) int {
-	if a.tree != b.tree {
-		return cmp.Compare(a.tree.order, b.tree.order)
+	switch {
+	case a.tree == b.tree:
+		return cmp.Compare(a.Index(), b.Index())
+	case a.tree.order == b.tree.order && a.tree.member != nil:
+		return a.tree.member.compare(b.tree.member)
 	}
-	return cmp.Compare(a.Index(), b.Index())
+	return cmp.Compare(a.tree.order, b.tree.order)
 }
 
-// Order is the tree's place among all trees in document order. No two trees share it.
-func (t *Tree) Order() uint64 { return t.order }
+// ID is a text of letters and digits that no other tree has.
+func (t *Tree) ID() string {
+	if t.member != nil {
+		return fmt.Sprintf("d%dk%x", t.order, t.member.key)
+	}
+	return fmt.Sprintf("d%d", t.order)
+}

@@ -93,7 +93,7 @@ func BLAST(entry *sources.Entry) (wrappers.Source, error) {
 		}
 	}
 	return &calls.Source{
-		Name: entry.Name, Root: "blast", Parallel: keys.Parallel, Output: blastShape(),
+		Name: entry.Name, Root: "blast", Parallel: keys.Parallel, Output: blastShape(), Vocabulary: shape.NewVocabulary(blastVocabulary),
 		Inputs: []calls.Input{{Name: "query"}, {Name: "evalue", Default: &keys.EValue}, {Name: "max_target_seqs", Default: &keys.MaxTargetSeqs}},
 		Show:   func(batch calls.Batch) string { return b.show(searchOf(batch)) },
 		Run: func(ctx context.Context, run *wrappers.Run, batch calls.Batch) ([]*xdm.Node, error) {
@@ -139,6 +139,13 @@ func blastShape() *shape.Particle {
 	}
 	return shape.One(shape.Outline("", paths...).Roots[0])
 }
+
+const blastVocabulary = `blast: call; call: input output; input: query evalue max_target_seqs; output: BlastOutput;
+BlastOutput: BlastOutput_program BlastOutput_db BlastOutput_query-def BlastOutput_query-len BlastOutput_iterations;
+BlastOutput_iterations: Iteration; Iteration: Iteration_query-def Iteration_query-len Iteration_hits;
+Iteration_hits: Hit; Hit: Hit_num Hit_id Hit_def Hit_accession Hit_len Hit_hsps; Hit_hsps: Hsp;
+Hsp: Hsp_num Hsp_bit-score Hsp_score Hsp_evalue Hsp_query-from Hsp_query-to Hsp_hit-from Hsp_hit-to Hsp_identity
+	Hsp_positive Hsp_gaps Hsp_align-len Hsp_qseq Hsp_hseq`
 
 // errSearchFailed is the cause of the error for a whole report that says its search failed.
 var errSearchFailed = errors.New("the search failed")

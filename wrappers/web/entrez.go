@@ -62,7 +62,7 @@ func Entrez(entry *sources.Entry) (wrappers.Source, error) {
 	}
 	s := &service{
 		name: entry.Name, protocol: e, language: e.language(), around: e.around, batch: e.batch,
-		aliases: e.byAccession, compare: numerically,
+		aliases: e.byAccession, compare: numerically, vocabulary: e.vocabulary,
 	}
 	if e.byAccession {
 		s.compare = strings.Compare

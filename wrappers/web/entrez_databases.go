@@ -24,7 +24,8 @@ type database struct {
 	// described says that the catalog gives fields, of which nothing more is known.
 	described bool
 	// fields have paths that start below around.
-	fields []search.Field
+	fields     []search.Field
+	vocabulary string
 }
 
 const entrezBatch = 200
@@ -48,14 +49,14 @@ func databaseOf(entry *sources.Entry, keys entrezKeys) (*database, error) {
 	case keys.RetType != "":
 		return nil, entry.Errorf("rettype", "rettype changes the XML, so it needs root and id")
 	case d.db == "pubmed":
-		d.around, d.fields = []string{"PubmedArticleSet"}, pubMedFields()
+		d.around, d.fields, d.vocabulary = []string{"PubmedArticleSet"}, pubMedFields(), pubMedVocabulary
 	case isSequenceDB(d.db):
-		d.around, d.fields, d.byAccession = []string{"GBSet"}, sequenceFields(), true
+		d.around, d.fields, d.vocabulary, d.byAccession = []string{"GBSet"}, sequenceFields(), sequenceVocabulary, true
 		d.retType = map[string]string{"nuccore": "gb", "protein": "gp"}[d.db]
 	case d.db == "gene":
 		d.around, d.fields, d.batch = []string{"Entrezgene-Set"}, geneFields(), entrezBatch/4 // a record can take megabytes
 	case d.db == "taxonomy":
-		d.around, d.fields = []string{"TaxaSet"}, taxonomyFields()
+		d.around, d.fields, d.vocabulary = []string{"TaxaSet"}, taxonomyFields(), taxonomyVocabulary
 	default:
 		d.around, d.summaries = []string{"eSummaryResult", "DocumentSummarySet"}, true
 		d.fields = []search.Field{{Path: "DocumentSummary/@uid", Key: true, Integer: true}}

@@ -3,6 +3,7 @@ package web_test
 import (
 	"fmt"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/xylem-mediator/xylem"
@@ -36,6 +37,14 @@ func TestJoinSendsDistinctKeysInBatches(t *testing.T) {
 		`for $id in doc("lab/Refs")//pmid/string() return string(` + citations + `[PMID = $id]/PMID)`,
 		`declare function local:paper($id) { ` + citations + `[PMID = $id] }; ` + row + `return string(local:paper($r/pmid)/PMID)`,
 		`declare function local:paper($id) { ` + citations + `[PMID = $id] }; doc("lab/Refs")//pmid ! string(local:paper(.)/PMID)`,
+		`declare function local:paper($id) { ` + citations + `[PMID = $id] }; doc("csv")//tuple/string(local:paper(pmid)/PMID)`,
+		`doc("csv")//pmid[let $id := . return ` + citations + `/PMID = $id]/string()`,
+		`doc("lab/Refs")//pmid/string() ! (let $id := . return string(` + citations + `[PMID = $id]/PMID))`,
+		`doc("lab/Refs")//tuple[pmid = ` + citations + `/PMID]/string(pmid)`,
+		row + `where some $a in ` + citations + ` satisfies $a/PMID = $r/pmid return string($r/pmid)`,
+		row + `return try { string(` + citations + `[PMID = $r/pmid]/PMID) } catch * { "none" }`,
+		row + `return switch ($r/author) case "B" return "none" default return string(` + citations + `[PMID = $r/pmid]/PMID)`,
+		row + `order by count(` + citations + `[PMID = $r/pmid]) return string($r/pmid)`,
 	} {
 		before := len(r.Requests(""))
 		r.Expect(query, want)
@@ -68,6 +77,43 @@ func TestIdenticalCallsAreMadeOnce(t *testing.T) {
 	r.Expect(`count((`+byAuthor+`, `+byAuthor+`, `+articles+`[*/PMID = 51], xy:search("PubMed", "51[uid]")))`, "6")
 	r.Sent("esearch", 2)
 	r.Sent("efetch", 1)
+}
+
+// The records 9 and 10 are in another order as text, and the query drops each before it looks it up again.
+func TestSeparateLookupsGiveTheSameNodes(t *testing.T) {
+	r := withArticles(t, 60)
+	const prolog = `declare function local:paper($id) { ` + articles + `[*/PMID = $id] };
+		declare function local:chain($id) { if ($id > 8) then (local:paper($id), local:chain($id - 1)) else () };
+		declare variable $a9 := ` + articles + `[.//LastName = "A9"];`
+	for query, want := range map[string]string{
+		`(local:paper(10) | $a9 | local:paper(9))/*/PMID/string()`:                                                            "9 10 59",
+		`($a9 except local:paper(9))/*/PMID/string()`:                                                                         "59",
+		`($a9 intersect xy:search("PubMed", "9[uid]"))/*/PMID/string()`:                                                       "9",
+		`local:paper(9) is $a9[1], local:paper(9) << local:paper(10)`:                                                         "true true",
+		`(for $id in (10, 9, 10) return local:paper($id))//PMID/string()`:                                                     "9 10",
+		`(for $id in (10, 9, 10) return xy:search("PubMed", $id || "[uid]"))//PMID/string()`:                                  "9 10",
+		`(local:chain(11), local:chain(10))//PMID/string()`:                                                                   "9 10 11",
+		`count(distinct-values(for $id in (9, 10, 9) return generate-id(local:paper($id))))`:                                  "2",
+		`for $id in (10, 9, 10, 12) let $a := local:paper($id) group by $even := $id mod 2 return string-join($a//PMID, "+")`: "10+12 9",
+	} {
+		r.Expect(prolog+query, want)
+	}
+	r.Fails(prolog+`local:chain(10)/following-sibling::*`, "cannot be read whole")
+	r.Fails(`doc("PubMed")//MedlineCitation[PMID = 9]/../../*`, "cannot be read whole")
+}
+
+func TestViewsThatCopyPartsOfRecords(t *testing.T) {
+	r := withArticles(t, 60)
+	r.Serve("newer.xml", "<PubmedArticleSet>"+strings.Replace(article(61, "B", "T"), "</Article>", "<Novel>new</Novel></Article>", 1)+"</PubmedArticleSet>")
+	r.Config.Views = map[string]string{
+		"Papers": r.Write("Papers.xq", `<Papers>{`+articles+`/<paper id="{*/PMID}">{.//Article, .//PubDate/Year ! <year>{string()}</year>}</paper>}</Papers>`),
+		"All":    r.Write("All.xq", `<All>{doc("PubMed")//PubmedArticle}</All>`),
+	}
+	r.Expect(`doc("Papers")//paper[.//LastName = "A9"]/@id/string()`, "9 59")
+	r.Expect(`doc("Papers")//Author[LastName = "A9"]/LastName/string()`, "A9 A9")
+	r.Expect(`doc("Papers")//paper[.//LastName = "B"]//Novel/string()`, "new")
+	r.Expect(`doc("All")//PubmedArticle[MedlineCitation/PMID = 9]//LastName/string()`, "A9")
+	r.Fails(`doc("Papers")//Novel`, "cannot be read whole")
 }
 
 func TestLookupFromWebRecordsIntoATableIsBatched(t *testing.T) {

@@ -40,6 +40,7 @@ type session struct {
 	// groups has the hits of searches that were sent together; an empty answer means that the search must go alone.
 	groups  *lookup.Table[member]
 	links   *lookup.Table[link]
+	pieces  lookup.Records
 	missing lookup.Missing
 	warned  bool
 }
@@ -50,7 +51,7 @@ type member struct{ *search.Query }
 func (m member) Key() string { return m.Signature() }
 
 func newSession(ctx context.Context, service *service, run *wrappers.Run) *session {
-	s := &session{service: service, run: run}
+	s := &session{service: service, run: run, pieces: lookup.Records{Compare: service.compare}}
 	s.records = lookup.NewTable(ctx, service.batch, parallel, s.fetch)
 	s.searches = lookup.NewTable(ctx, 1, 1, s.search)
 	s.groups = lookup.NewTable(ctx, groupSize, 1, s.searchGroup)
@@ -165,12 +166,12 @@ func (s *session) shareOut(ctx context.Context, ids []string, queries []*search.
 	hits, needs := make([][]string, len(queries)), s.language.Needs()
 	reader := s.records.Read(keysOf(ids, true))
 	for _, id := range ids {
-		body, err := s.nextRecord(ctx, reader)
+		r, err := s.nextRecord(ctx, reader)
 		if err != nil {
 			return nil, err
 		}
 		document, err := lookup.Piece(ctx, s.run, needs, s.names(""), func(w xdm.Writer) error {
-			return s.protocol.write(ctx, s.run, body, w)
+			return s.protocol.write(ctx, s.run, r.body, w)
 		})
 		if err != nil {
 			return nil, err
@@ -289,17 +290,18 @@ func undelivered(id string) error {
 }
 
 // nextRecord returns nil after the last record.
-func (s *session) nextRecord(ctx context.Context, reader *lookup.Reader[key]) ([]byte, error) {
+func (s *session) nextRecord(ctx context.Context, reader *lookup.Reader[key]) (*record, error) {
 	for reader.More() {
-		_, answer, err := s.next(ctx, reader)
+		k, answer, err := s.next(ctx, reader)
 		if len(answer) > 0 && answer[0] == isIDs { // a search gave the record's other name
-			answer, err = s.records.Get(ctx, key{text: strings.Fields(string(answer[1:]))[0]})
+			k = key{text: strings.Fields(string(answer[1:]))[0]}
+			answer, err = s.records.Get(ctx, k)
 		}
 		if err != nil {
 			return nil, err
 		}
 		if len(answer) > 0 {
-			return answer[1:], nil
+			return &record{id: k.text, body: answer[1:]}, nil
 		}
 	}
 	return nil, nil

@@ -89,6 +89,8 @@ type service struct {
 	compare func(a, b string) int
 	// shape is nil if no more is known than the language's paths.
 	shape func() *shape.Shape
+	// vocabulary, if not "", has the rules of a shape.Vocabulary.
+	vocabulary string
 }
 
 func (s *service) Documents(context.Context) ([]string, error) { return []string{s.name}, nil }
@@ -104,6 +106,9 @@ func (s *session) Document(context.Context, string) (*wrappers.Document, error) 
 	document.Records, document.Shape = lookup.RecordsIn(s.around...), s.language.Outline()
 	if s.shape != nil {
 		document.Shape = s.shape()
+		document.Shape.Vocabulary = shape.VocabularyOf(document.Shape)
+	} else if s.vocabulary != "" {
+		document.Shape.Vocabulary = shape.NewVocabulary(s.vocabulary, s.language.Spaces...)
 	}
 	return document, nil
 }

@@ -42,7 +42,7 @@ func (s *session) Translate(_ context.Context, request *wrappers.Request) (*wrap
 	if err := s.language.CheckSpace(request.Records); err != nil {
 		return nil, xdm.Errorf("", "%s: %w", s.name, err)
 	}
-	st := &statement{session: s, request: request, space: namedSpace(request, s.language.Spaces)}
+	st := &statement{session: s, request: request, space: namedSpace(request.Needs, s.language.Spaces)}
 	find, verdicts, err := st.finder()
 	if err != nil {
 		return nil, err
@@ -93,13 +93,15 @@ func (st *statement) finder() (finder, []wrappers.Verdict, error) {
 func (st *statement) cursor(ctx context.Context, keys []key) lookup.Cursor {
 	reader := st.records.Read(keys)
 	return func() (*xdm.Node, error) {
-		body, err := st.nextRecord(ctx, reader)
-		if body == nil {
+		r, err := st.nextRecord(ctx, reader)
+		if r == nil {
 			return nil, err
 		}
-		body, space := inSpace(body, st.language.Spaces, st.space)
-		return lookup.Piece(ctx, st.run, st.request.Needs, st.names(space), func(w xdm.Writer) error {
-			return st.protocol.write(ctx, st.run, body, w)
+		return st.pieces.Piece(st.request.Needs, r.id, func() (*xdm.Node, error) {
+			body, space := inSpace(r.body, st.language.Spaces, st.space)
+			return lookup.Piece(ctx, st.run, st.request.Needs, st.names(space), func(w xdm.Writer) error {
+				return st.protocol.write(ctx, st.run, body, w)
+			})
 		})
 	}
 }

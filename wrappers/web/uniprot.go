@@ -49,7 +49,7 @@ func UniProt(entry *sources.Entry) (wrappers.Source, error) {
 	}
 	around := []string{"uniprot"}
 	return &service{
-		name: entry.Name, around: around, batch: uniProtPage, aliases: true, compare: strings.Compare,
+		name: entry.Name, around: around, batch: uniProtPage, aliases: true, compare: strings.Compare, vocabulary: uniProtVocabulary,
 		protocol: &uniProt{name: entry.Name, client: client, base: strings.TrimSuffix(base, "/uniprotkb") + "/uniprotkb"},
 		language: &search.Language{
 			Fields: below(around, uniProtFields()), Spaces: []string{"http://uniprot.org/uniprot", "https://uniprot.org/uniprot"},

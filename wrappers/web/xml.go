@@ -38,10 +38,10 @@ func (xmlRecords) write(ctx context.Context, run *wrappers.Run, body []byte, w x
 	return xmlread.Events(ctx, bytes.NewReader(body), w, xmlread.Options{Name: "a record", Limits: run.Limits})
 }
 
-// namedSpace returns the first of a service's namespaces that a request names, or "".
-func namedSpace(request *wrappers.Request, spaces []string) string {
-	steps := slices.Clone(request.Records)
-	for pending := []*projection.Needs{request.Needs}; len(pending) > 0; pending = pending[1:] {
+// namedSpace returns the first of a service's namespaces that a query names, or "".
+func namedSpace(needs *projection.Needs, spaces []string) string {
+	var steps []projection.Step
+	for pending := []*projection.Needs{needs}; len(pending) > 0; pending = pending[1:] {
 		if pending[0] != nil {
 			for _, edge := range pending[0].Edges {
 				steps, pending = append(steps, edge.Step), append(pending, edge.To)

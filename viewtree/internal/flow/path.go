@@ -13,7 +13,7 @@ const sortsNodes = "a path must sort its nodes into document order"
 
 func (t *tracer) step(e *ast.Step, matters concern) (ast.Expr, value) {
 	all, ok := e.Input.(*ast.Step)
-	if !ok || !isDoubleSlash(all) || e.Axis != ast.AttributeAxis && (e.Axis != ast.Child || e.Test.Kind != xdm.ElementKind) {
+	if !ok || !tree.IsDoubleSlash(all) || e.Axis != ast.AttributeAxis && (e.Axis != ast.Child || e.Test.Kind != xdm.ElementKind) {
 		input, v := t.visitFor(matters, e.Input)
 		return t.stepFrom(input, v, e, matters)
 	}
@@ -32,10 +32,6 @@ func (t *tracer) step(e *ast.Step, matters concern) (ast.Expr, value) {
 		v = v.shuffled().mapRefs(func(r ref) ref { r.deeper = true; return r })
 	}
 	return t.stepFrom(input, v, e, matters)
-}
-
-func isDoubleSlash(e *ast.Step) bool {
-	return e.Axis == ast.DescendantOrSelf && e.Test.Kind == xdm.AnyKind && len(e.Predicates) == 0
 }
 
 // stepFrom takes the step e from input, which is already visited and has the value v.
@@ -129,7 +125,7 @@ func (r ref) follow(e *ast.Step) []ref {
 		parent := r.climb(depth-1, climbs)
 		return []ref{parent.down(parent.needsBelow(e))}
 	case ast.Child, ast.Descendant, ast.DescendantOrSelf:
-		below := r.down(r.needsBelow(e))
+		below := r.downToParentOf(e.Test).down(r.needsBelow(e))
 		below.isRow = e.Test.Name.HasLocal && e.Test.Name.Local == r.origin.Row
 		if e.Axis == ast.DescendantOrSelf {
 			return []ref{r, below}
@@ -146,13 +142,6 @@ func (r ref) named(e *ast.Step) ref {
 		return r
 	}
 	return r.down(r.needsBelow(e))
-}
-
-// climbsWithinRecord reports whether a step names an ancestor that can only be the record or a part of it.
-func (r ref) climbsWithinRecord(e *ast.Step) bool {
-	upward := e.Axis == ast.Parent || e.Axis == ast.Ancestor || e.Axis == ast.AncestorOrSelf
-	return upward && r.origin.Around != nil && len(r.trail) > r.origin.RecordDepth &&
-		e.Test.Name.HasLocal && !slices.Contains(r.origin.Around, e.Test.Name.Local)
 }
 
 func (r ref) needsBelow(e *ast.Step) *projection.Needs {
@@ -233,14 +222,9 @@ func (t *tracer) path(e *ast.Path) (ast.Expr, value) {
 	return inDocumentOrder(mapped, result)
 }
 
-// inDocumentOrder adds a path from one throw-away node, which sorts nodes and rejects a mix of nodes and values.
 func inDocumentOrder(e ast.Expr, v value) (ast.Expr, value) {
 	if !v.single {
 		v.compare(sortsNodes)
 	}
-	at, unsorted := e.Origin(), tree.NewVar("unsorted")
-	return &ast.FLWOR{
-		At: at, Clauses: []ast.Clause{&ast.Let{Var: unsorted, Value: e}},
-		Return: &ast.Path{At: at, Left: &ast.Document{At: at, Content: tree.Empty(at)}, Right: tree.Ref(at, unsorted)},
-	}, v
+	return tree.InDocumentOrder(e), v
 }

@@ -23,8 +23,8 @@ type Origin struct {
 	Many bool
 	// RecordDepth is the number of steps to the records of a free-form document.
 	RecordDepth int
-	// Around names the elements above the records of a source whose pieces are whole records; it is nil for others.
-	Around []string
+	// Depth is set for a service, whose pieces are whole records. It gives the least depth of the nodes that pass a test.
+	Depth func(*xdm.NodeTest) int
 	// MayNest reports whether an element that passes the test may hold another.
 	MayNest func(*xdm.NodeTest) bool
 	// AreSiblings reports whether all the elements of a view that pass the test have one parent.
@@ -43,6 +43,9 @@ type Origin struct {
 	KeepReason string
 	// Repeated is set if the call may be evaluated many times.
 	Repeated bool
+
+	// mayClimb is set if any part of the query leads upward or sideways, as it might from nodes that are not followed.
+	mayClimb bool
 }
 
 func (o *Origin) keep(reason string) {
@@ -53,7 +56,10 @@ func (o *Origin) keep(reason string) {
 
 // Survey fills in the origins, which are keyed by their calls in body or in the declarations that it reaches.
 func Survey(body ast.Expr, origins map[*ast.Call]*Origin) {
-	t := newTracer(origins)
+	t, climbs := newTracer(origins), tree.Reaches(body, mayClimb)
+	for _, origin := range origins {
+		origin.mayClimb = climbs
+	}
 	vars, funcs := tree.Declarations(body)
 	for _, v := range vars {
 		if v.Global.Value != nil {

@@ -163,8 +163,11 @@ func (v value) compare(reason string) {
 			return
 		}
 	}
+	leaves := v.leavesRecords()
 	for _, r := range v.refs {
-		r.origin.keep(reason)
+		if leaves || !r.inRecord() {
+			r.origin.keep(reason)
+		}
 	}
 }
 
@@ -172,7 +175,9 @@ func (v value) compare(reason string) {
 func (v value) escape(reason string) value {
 	for _, r := range v.refs {
 		r.trail[0].Whole = true
-		r.origin.keep(reason)
+		if r.origin.mayClimb || !r.inRecord() {
+			r.origin.keep(reason)
+		}
 	}
 	return unknownItem
 }

@@ -11,10 +11,10 @@ import (
 )
 
 // Simplify applies all the rules to e.
-func Simplify(e ast.Expr) ast.Expr {
+func Simplify(e ast.Expr, documents Documents) ast.Expr {
 	f := &fuser{
 		bindings: tree.Bindings{}, aliases: map[*ast.Var]ast.Expr{}, views: map[*ast.Var]ast.Expr{},
-		budget: copyBudget,
+		documents: documents, budget: copyBudget,
 	}
 	return f.expr(e)
 }
@@ -23,7 +23,8 @@ func Simplify(e ast.Expr) ast.Expr {
 const copyBudget = 200_000
 
 type fuser struct {
-	bindings tree.Bindings
+	bindings  tree.Bindings
+	documents Documents
 	// aliases holds the variables whose value is as cheap as the variable, and replaces all their uses.
 	aliases map[*ast.Var]ast.Expr
 	// views holds the variables that are bound to parts of views, and replaces their blind uses.

@@ -119,8 +119,11 @@ func (f *fuser) selectFrom(parent ast.Expr, inherited []xdm.Binding, part ast.Ex
 	if wanted == tree.Elements {
 		copied = inherit(parent, inherited, part)
 	}
-	deep := step.Axis == ast.Descendant || step.Axis == ast.DescendantOrSelf
+	deep := (step.Axis == ast.Descendant || step.Axis == ast.DescendantOrSelf) && f.mayHold(part, step.Test)
 	verdict := f.passes(part, step.Test)
+	if !f.mayBe(part, step.Test) {
+		verdict = never
+	}
 	switch {
 	case !kinds.Within(wanted):
 	case verdict == never && !deep:
@@ -279,15 +282,15 @@ func reform(cell *ast.Cell, form ast.CellForm) *ast.Cell {
 }
 
 // MayNest reports whether, in the document that view constructs, an element that passes the test may hold another.
-func MayNest(view ast.Expr, test *xdm.NodeTest) bool {
-	f := &fuser{bindings: tree.Bindings{}}
+func MayNest(view ast.Expr, test *xdm.NodeTest, documents Documents) bool {
+	f := &fuser{bindings: tree.Bindings{}, documents: documents}
 	step := &ast.Step{At: view.Origin(), Axis: ast.Descendant, Test: test}
 	return f.mayReach(f.resolve(view, step), step)
 }
 
 // OnlyBelowRoot reports whether, in the document that view constructs, only children of the root pass the test.
-func OnlyBelowRoot(view ast.Expr, test *xdm.NodeTest) bool {
-	f := &fuser{bindings: tree.Bindings{}}
+func OnlyBelowRoot(view ast.Expr, test *xdm.NodeTest, documents Documents) bool {
+	f := &fuser{bindings: tree.Bindings{}, documents: documents}
 	children := &ast.Step{At: view.Origin(), Test: &xdm.NodeTest{Kind: xdm.ElementKind}}
 	root, ok := f.resolve(view, children).(*ast.Element)
 	return ok && f.passes(root, test) == never &&
@@ -297,8 +300,9 @@ func OnlyBelowRoot(view ast.Expr, test *xdm.NodeTest) bool {
 // mayReach reports whether the step may lead anywhere from the nodes, which are nil if unknown.
 func (f *fuser) mayReach(nodes ast.Expr, step *ast.Step) bool {
 	reaches := nodes == nil
+	f.bindings.Kinds(nodes) // notes the bindings
 	mapResults(nodes, func(node ast.Expr) ast.Expr {
-		reaches = reaches || !tree.IsEmpty(f.resolve(node, step))
+		reaches = reaches || !tree.IsEmpty(f.resolve(node, step)) && f.mayHold(node, step.Test)
 		return node
 	})
 	return reaches

@@ -24,15 +24,22 @@ func (p *planner) batch(e ast.Expr) ast.Expr {
 			}
 		}
 		for _, clause := range loop.Clauses {
-			if ast.PerTuple(clause) {
-				tree.ClauseExprs(clause, foresee)
-			}
+			eachPerTuple(clause, foresee)
 			batched.Clauses = append(batched.Clauses, ast.Mapper{Expr: p.batch}.Clause(clause))
 		}
 		foresee(loop.Return)
 		batched.Return = p.batch(loop.Return)
 		return batched
 	})
+}
+
+// eachPerTuple visits the expressions of a clause that are evaluated once for each tuple that enters it.
+func eachPerTuple(clause ast.Clause, visit func(ast.Expr)) {
+	if window, ok := clause.(*ast.Window); ok {
+		visit(window.In)
+	} else {
+		tree.ClauseExprs(clause, visit)
+	}
 }
 
 // lookaheads returns a clause for each statement in e whose arguments depend on the clauses before.
@@ -68,12 +75,32 @@ func (p *planner) foreseeable(e ast.Expr, within func(ast.Expr) ast.Expr, found 
 	case *ast.Quantified:
 		p.foreseeable(e.In, within, found)
 		p.foreseeable(e.Satisfies, func(a ast.Expr) ast.Expr { return within(tree.Each(e.Var, e.In, a)) }, found)
-	case *ast.Switch, *ast.Typeswitch, *ast.Try:
+	case *ast.Try:
+		p.foreseeable(e.Body, within, found)
+	case *ast.Switch:
+		p.foreseeableInSwitch(e, within, found)
+	case *ast.Typeswitch:
+		p.foreseeable(e.Operand, within, found)
 	default:
 		ast.Mapper{
 			Expr:    func(child ast.Expr) ast.Expr { p.foreseeable(child, within, found); return child },
 			Focused: func(child ast.Expr) ast.Expr { return child },
 		}.Rebuild(e)
+	}
+}
+
+func (p *planner) foreseeableInSwitch(e *ast.Switch, within func(ast.Expr) ast.Expr, found func(*plan.Access, ast.Expr)) {
+	p.foreseeable(e.Operand, within, found)
+	branches := append(slices.Clip(e.Cases), ast.SwitchCase{Return: e.Default})
+	for i, branch := range branches {
+		p.foreseeable(branch.Return, func(announce ast.Expr) ast.Expr {
+			only := slices.Clone(branches)
+			for j := range only {
+				only[j].Return = tree.Empty(e.At)
+			}
+			only[i].Return = announce
+			return within(&ast.Switch{At: e.At, Operand: e.Operand, Cases: only[:len(e.Cases)], Default: only[len(e.Cases)].Return})
+		}, found)
 	}
 }
 
@@ -87,9 +114,7 @@ func (p *planner) foreseeableInLoop(e *ast.FLWOR, within func(ast.Expr) ast.Expr
 		}
 	}
 	for i, clause := range e.Clauses {
-		if ast.PerTuple(clause) {
-			tree.ClauseExprs(clause, func(part ast.Expr) { p.foreseeable(part, after(e.Clauses[:i]), found) })
-		}
+		eachPerTuple(clause, func(part ast.Expr) { p.foreseeable(part, after(e.Clauses[:i]), found) })
 	}
 	p.foreseeable(e.Return, after(e.Clauses), found)
 }

@@ -20,7 +20,7 @@ type pathFacts struct {
 }
 
 func factsOf(document *wrappers.Document, at place) pathFacts {
-	facts := pathFacts{single: true, required: at.given == nil}
+	facts := pathFacts{single: true, required: at.given == nil && !at.tested}
 	var elements []*shape.Element
 	if document.Shape != nil {
 		top := &shape.Element{}
@@ -29,7 +29,11 @@ func factsOf(document *wrappers.Document, at place) pathFacts {
 		}
 		elements = []*shape.Element{top}
 	}
+	var starts []*shape.Element
 	for i, step := range at.path {
+		if i == at.from {
+			starts = elements
+		}
 		least, most := bounds(elements, step)
 		if i >= at.from {
 			facts.single, facts.required = facts.single && most <= 1, facts.required && least >= 1
@@ -41,7 +45,33 @@ func factsOf(document *wrappers.Document, at place) pathFacts {
 	facts.searchable = slices.ContainsFunc(document.Searchable, func(path string) bool {
 		return strings.HasSuffix(path, "/"+strings.TrimLeft(last.String(), "/"))
 	})
+	// A service's shape lists all the places of a name that it searches by.
+	if facts.searchable && document.Records != nil && len(starts) > 0 && !facts.single {
+		facts.single = !slices.ContainsFunc(starts, func(start *shape.Element) bool { return mostListed(start, at.path[at.from:]) > 1 })
+	}
 	return facts
+}
+
+// mostListed returns how many listed elements a path reaches from one element at most: 0, 1, or 2 for several.
+func mostListed(from *shape.Element, path projection.Path) (most int) {
+	if len(path) == 0 {
+		return 1
+	}
+	if path[0].Attribute {
+		return 2
+	}
+	for _, child := range from.Children() {
+		below := 0
+		if path[0].Name.Matches(child.Name) {
+			below = mostListed(child, path[1:])
+		}
+		if path[0].Descendant {
+			below += mostListed(child, path)
+		}
+		_, times := from.Content.Bounds(func(leaf *shape.Particle) bool { return leaf.Element == child })
+		most = min(most+min(times, 2)*below, 2)
+	}
+	return most
 }
 
 // bounds returns how many nodes a step reaches from any one of the parents, at least and at most.

@@ -1,6 +1,7 @@
 package pushdown
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -39,6 +40,8 @@ type place struct {
 	from int
 	// given holds if there are any such nodes.
 	given wrappers.Condition
+	// tested is set if a step tests the names of nodes that it has, so that there may be none whatever the path.
+	tested bool
 }
 
 func (t *pathConditions) place(e ast.Expr) (place, bool) {
@@ -58,9 +61,7 @@ func (t *pathConditions) place(e ast.Expr) (place, bool) {
 			return t.filtered(at, e.Predicate), true
 		}
 	case *ast.Step:
-		at, ok := t.place(e.Input)
-		if step, isStep := pathStep(e); ok && isStep {
-			at.path = append(slices.Clip(at.path), step)
+		if at, ok := t.stepPlace(e); ok {
 			return t.filtered(at, e.Predicates...), true
 		}
 	}
@@ -71,13 +72,33 @@ func (t *pathConditions) place(e ast.Expr) (place, bool) {
 	return place{}, false
 }
 
-func pathStep(e *ast.Step) (projection.Step, bool) {
+// stepPlace is place for a step without its predicates. The path may reach more than the step does.
+func (t *pathConditions) stepPlace(e *ast.Step) (place, bool) {
+	input := e.Input
 	step := projection.Step{Descendant: e.Axis == ast.Descendant, Attribute: e.Axis == ast.AttributeAxis, Name: e.Test.Name}
-	if step.Attribute {
-		return step, e.Test.Kind == xdm.AttributeKind
+	if slashes, ok := input.(*ast.Step); ok && tree.IsDoubleSlash(slashes) && (e.Axis == ast.Child || step.Attribute) {
+		input, step.Descendant = slashes.Input, true
 	}
-	return step, e.Test.Kind == xdm.ElementKind && (e.Axis == ast.Child || step.Descendant)
+	at, ok := t.place(input)
+	switch last := len(at.path) - 1; {
+	case !ok || !tree.IsDownward(e.Axis) || e.Test.Kind != xdm.ElementKind && !step.Attribute:
+		return at, false
+	case step.Attribute && e.Test.Kind != xdm.AttributeKind:
+		return at, false
+	case e.Axis != ast.Self && e.Axis != ast.DescendantOrSelf:
+	case last < 0 || at.path[last].Attribute:
+		return at, false
+	case e.Axis == ast.DescendantOrSelf && !overlap(at.path[last].Name, step.Name):
+		step.Descendant = true
+	default: // it takes the place of the last step
+		step.Descendant = at.path[last].Descendant || e.Axis == ast.DescendantOrSelf
+		at.path, at.from, at.tested = at.path[:last], min(at.from, last), true
+	}
+	at.path = append(slices.Clip(at.path), step)
+	return at, true
 }
+
+func overlap(a, b xdm.NameTest) bool { return !a.HasLocal || !b.HasLocal || a.Local == b.Local }
 
 func (t *pathConditions) filtered(at place, predicates ...ast.Expr) place {
 	outer := t.focus
@@ -115,10 +136,22 @@ func (t *pathConditions) clause(clause ast.Clause) wrappers.Condition {
 // someTuple returns what holds if the FLWOR has a tuple for which test does.
 func (t *pathConditions) someTuple(loop *ast.FLWOR, test func(result ast.Expr) wrappers.Condition) wrappers.Condition {
 	var all wrappers.Condition
+	outer := t.independent
+	defer func() { t.independent = outer }()
 	for _, clause := range loop.Clauses {
-		all = allOf(all, t.clause(clause))
+		if more := append(slices.Clip(t.independent), clause); t.isIndependent(more) {
+			t.independent = more
+		} else {
+			all = allOf(all, t.clause(clause))
+		}
 	}
 	return allOf(all, test(loop.Return))
+}
+
+// isIndependent reports whether the clauses can run before the scan.
+func (t *pathConditions) isIndependent(clauses []ast.Clause) bool {
+	loop := &ast.FLWOR{Clauses: clauses, Return: tree.Empty(ast.At{})}
+	return ast.PerTuple(clauses...) && t.args.usable(loop) && !tree.UsesFocus(loop)
 }
 
 // nonEmpty returns what holds if e has any item.
@@ -155,13 +188,20 @@ func (t *pathConditions) holds(e ast.Expr) wrappers.Condition {
 		if e.Every {
 			return nil
 		}
-		return allOf(t.clause(&ast.For{Var: e.Var, In: e.In}), t.holds(e.Satisfies))
+		return t.someTuple(tree.Each(e.Var, e.In, e.Satisfies), t.holds)
+	case *ast.FLWOR:
+		if tree.HasOneTuple(e.Clauses) {
+			return t.someTuple(e, t.holds)
+		}
 	case *ast.VarRef:
 		if value := t.lets[e.Var]; value != nil {
 			return t.holds(value)
 		}
 	}
 	if c, ok := asComparison(e); ok {
+		if counted := cmp.Or(countsSome(c), countsSome(c.flipped())); counted != nil {
+			return t.nonEmpty(counted)
+		}
 		if cond := t.compare(c, reading{}); cond != nil || c.substring {
 			return cond
 		}
@@ -172,8 +212,23 @@ func (t *pathConditions) holds(e ast.Expr) wrappers.Condition {
 		return t.nonEmpty(args[0])
 	case "boolean":
 		return t.holds(args[0])
+	case "not":
+		if inner, negated := ast.Called(args[0]); inner == "not" {
+			return t.holds(negated[0])
+		}
 	}
 	return t.nonEmpty(e)
+}
+
+// countsSome returns the items if c compares their count with a number in a way that 0 does not pass, or else nil.
+func countsSome(c comparison) ast.Expr {
+	name, args := ast.Called(c.left)
+	bound, isNumber := ast.SmallInteger(c.right)
+	comparison, _, isComparison := operator.ParseComparison(c.op)
+	if name != "count" || !isNumber || !isComparison || operator.Holds(comparison, 0, bound) {
+		return nil
+	}
+	return args[0]
 }
 
 // reading is what lies between the nodes of a path and the value that is compared.

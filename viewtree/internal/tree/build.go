@@ -59,6 +59,20 @@ func Each(v *ast.Var, in, body ast.Expr) *ast.FLWOR {
 	return &ast.FLWOR{At: in.Origin(), Clauses: []ast.Clause{&ast.For{Var: v, In: in}}, Return: body}
 }
 
+// InDocumentOrder adds a path from one throw-away node, which sorts nodes and rejects a mix of nodes and values.
+func InDocumentOrder(e ast.Expr) ast.Expr {
+	at, unsorted := e.Origin(), NewVar("unsorted")
+	return &ast.FLWOR{
+		At: at, Clauses: []ast.Clause{&ast.Let{Var: unsorted, Value: e}},
+		Return: &ast.Path{At: at, Left: &ast.Document{At: at, Content: Empty(at)}, Right: Ref(at, unsorted)},
+	}
+}
+
+// IsDoubleSlash reports whether e is the step that "//" stands for.
+func IsDoubleSlash(e *ast.Step) bool {
+	return e.Axis == ast.DescendantOrSelf && e.Test.Kind == xdm.AnyKind && len(e.Predicates) == 0
+}
+
 // Literal returns a constant.
 func Literal(at ast.At, value xdm.Atomic) ast.Expr { return &ast.Literal{At: at, Value: value} }
 
