@@ -174,21 +174,7 @@ func (s *source) list(ctx context.Context) (list listed) {
 		return listed{err: s.unusable}
 	}
 	documents, err := s.wrapper.Documents(ctx)
-	return listed{documents: documents, err: s.blame(err)}
-}
-
-// blame makes sure that an error names the source.
-func (s *source) blame(err error) error {
-	if err == nil || strings.Contains(err.Error(), "source "+s.name) || strings.Contains(err.Error(), `"`+s.name+`"`) {
-		return err
-	}
-	// The query's place is added to an *xdm.Error later, so that stays the outermost one.
-	if fault, ok := err.(*xdm.Error); ok { //nolint:errorlint // a wrapped one would lose the words around it
-		named := *fault
-		named.Message = fmt.Sprintf("source %q: %s", s.name, fault.Message)
-		return &named
-	}
-	return fmt.Errorf("source %q: %w", s.name, err)
+	return listed{documents: documents, err: xdm.Blame(s.name, err)}
 }
 
 // listEach asks the sources at once, and gives each listingTime.
@@ -201,7 +187,7 @@ func listEach(ctx context.Context, all []*source) []listed {
 	for i, s := range all {
 		wait.Go(func() {
 			if lists[i] = s.list(ctx); lists[i].err != nil && errors.Is(context.Cause(ctx), late) {
-				lists[i].err = s.blame(late)
+				lists[i].err = xdm.Blame(s.name, late)
 			}
 		})
 	}

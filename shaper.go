@@ -116,7 +116,7 @@ func (s *shaper) shapeOf(target *viewtree.Target) (found derive.Target, err erro
 		s.shapes = map[*viewtree.Target]derive.Target{}
 	}
 	s.shapes[target] = found
-	return found, owner.blame(err)
+	return found, xdm.Blame(owner.name, err)
 }
 
 func sampled(inferrer *infer.Inferrer, err error) (*shape.Shape, error) {

@@ -30,7 +30,7 @@ func (r *run) begin(s *source) (wrappers.Session, error) {
 		}
 	}
 	u := &use{source: s, run: &wrappers.Run{
-		Limits: r.m.limits, Offline: r.m.config.Offline, Progress: r.progress,
+		Source: s.name, Limits: r.m.limits, Offline: r.m.config.Offline, Progress: r.progress,
 		Warn: func(message string) { r.warn(&Error{Message: message}) },
 	}}
 	var err error
@@ -43,7 +43,7 @@ func (r *run) begin(s *source) (wrappers.Session, error) {
 
 func (r *run) sourceTarget(c candidate) (*viewtree.Target, error) {
 	target, err := r.documentTarget(c.String(), c)
-	return target, c.source.blame(err)
+	return target, xdm.Blame(c.source.name, err)
 }
 
 func (r *run) documentTarget(key string, c candidate) (*viewtree.Target, error) {

@@ -35,6 +35,8 @@ type Session interface {
 
 // Run is what a session may use of the run that it serves. Its functions are never nil.
 type Run struct {
+	// Source is the name of the source in the catalog.
+	Source  string
 	Limits  limits.Limits
 	Offline bool
 	// Warn reports something that does not stop the query.

@@ -15,3 +15,6 @@ func Open(string) (Conn, error) { return nil, Check() }
 
 // CodeOf returns 0 for an error that does not come from SQLite.
 func CodeOf(error) Code { return 0 }
+
+// AddMathFunctions gives a connection sqrt, ln, pow and the rest, as SQLite defines them.
+func AddMathFunctions(Conn) error { return Check() }

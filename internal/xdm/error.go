@@ -92,6 +92,20 @@ func place(err error, pos Pos) {
 	}
 }
 
+// Blame makes sure that an error names the source that it comes from.
+func Blame(source string, err error) error {
+	if err == nil || strings.Contains(err.Error(), "source "+source) || strings.Contains(err.Error(), `"`+source+`"`) {
+		return err
+	}
+	// The query's place is added to an Error later, so that stays the outermost one.
+	if fault, ok := err.(*Error); ok { //nolint:errorlint // a wrapped one would lose the words around it
+		named := *fault
+		named.Message = fmt.Sprintf("source %q: %s", source, fault.Message)
+		return &named
+	}
+	return fmt.Errorf("source %q: %w", source, err)
+}
+
 // WithHint adds advice.
 func (e *Error) WithHint(hint string) *Error {
 	e.Hint = hint

@@ -36,7 +36,7 @@ type chunk struct {
 func (c *cursor) Next() (xdm.Item, error) {
 	for len(c.current.rows) == 0 {
 		if c.current.last {
-			return nil, c.current.err
+			return nil, xdm.Blame(c.run.Source, c.current.err)
 		}
 		c.current = c.nextChunk()
 		c.run.Rows.Add(int64(len(c.current.rows)))

@@ -125,6 +125,13 @@ func TestPostgreSQL(t *testing.T) {
 	d := postgres(t)
 	d.suite(t)
 	transactional(t, d)
+	t.Run("a table without columns", func(t *testing.T) {
+		d.Exec(t, "CREATE TABLE bare()")
+		_, err := prepare(t, d.open(t), `doc("bare")`).Write(t.Context(), io.Discard, xylem.Output{}, xylem.Options{})
+		if err == nil || !strings.Contains(err.Error(), "bare has no columns") {
+			t.Errorf("got %v", err)
+		}
+	})
 }
 
 func TestMariaDB(t *testing.T) {
@@ -254,6 +261,13 @@ func transactional(t *testing.T, d *dialect) {
 		query := prepare(t, mediator, `trace(count(doc("genes")//tuple), "between"), count(doc("other.genes")//tuple)`)
 		if _, err := query.Write(t.Context(), &out, xylem.Output{}, xylem.Options{Trace: write}); err != nil || out.String() != "5\n4\n" || d.Value(t, "SELECT max(v) FROM other.genes") != "9" {
 			t.Errorf("got %q, %v", out.String(), err)
+		}
+	})
+	t.Run("a statement that fails names the source", func(t *testing.T) {
+		d.Exec(t, "CREATE VIEW failing AS SELECT (SELECT id FROM genes) AS id FROM genes")
+		_, err := prepare(t, mediator, `doc("failing")`).Write(t.Context(), io.Discard, xylem.Output{}, xylem.Options{})
+		if err == nil || !strings.Contains(err.Error(), `source "db"`) || !strings.Contains(err.Error(), "more than") {
+			t.Errorf("got %v", err)
 		}
 	})
 	t.Run("large results", func(t *testing.T) { large(t, d, mediator) })

@@ -26,6 +26,9 @@ func (s *session) Document(ctx context.Context, name string) (*wrappers.Document
 	if err != nil {
 		return nil, err
 	}
+	if len(described.document.Columns) == 0 {
+		return nil, xdm.Errorf("FODC0002", "the table %s has no columns", name)
+	}
 	s.tables[described.document] = described
 	return described.document, nil
 }
@@ -73,7 +76,7 @@ func (s *session) open(ctx context.Context, w *writer, sql string) (wrappers.Cur
 	s.run.Statements.Add(1)
 	rows, err := s.conn.query(ctx, text, args)
 	if err != nil {
-		return nil, err
+		return nil, xdm.Blame(s.run.Source, err)
 	}
 	return &cursor{rows: rows, width: max(1, len(w.request.Select)), run: s.run}, nil
 }
@@ -88,12 +91,12 @@ func (s *session) hasRow(ctx context.Context, w *writer, sql string) (bool, erro
 	s.run.Probes.Add(1)
 	rows, err := s.conn.query(ctx, text, args)
 	if err != nil {
-		return false, err
+		return false, xdm.Blame(s.run.Source, err)
 	}
 	defer func() { _ = rows.close() }()
 	n, err := rows.read(make([]xdm.Cell, 1), 1)
 	if err == nil {
 		s.probed[key] = n > 0
 	}
-	return n > 0, err
+	return n > 0, xdm.Blame(s.run.Source, err)
 }

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/xylem-mediator/xylem/internal/sqlite"
@@ -53,7 +54,8 @@ func openSQLite(ctx context.Context, path string) (connection, error) {
 	if c.conn, err = sqlite.Open(dsn.String()); err != nil {
 		return nil, c.failure(ctx, err)
 	}
-	if err := c.conn.RegisterFunc(textFunction, func(value any) string { return sqliteCell(value).Text }, true); err != nil {
+	asText := func(value any) string { return sqliteCell(value).Text }
+	if err := errors.Join(c.conn.RegisterFunc(textFunction, asText, true), sqlite.AddMathFunctions(c.conn)); err != nil {
 		return nil, c.failure(ctx, errors.Join(err, c.close()))
 	}
 	return c, nil
@@ -84,7 +86,11 @@ func (c *sqliteConnection) failure(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	return xdm.Errorf("", "cannot read the database %s: %w", c.path, err)
+	failure := xdm.Errorf("", "cannot read the database %s: %w", c.path, err)
+	if strings.HasSuffix(err.Error(), "no such module: fts5") {
+		failure.Hint = "full-text tables need a xylem that was built with -tags sqlite_fts5, as the packages are"
+	}
+	return failure
 }
 
 func (c *sqliteConnection) close() error { return c.conn.Close() }

@@ -100,6 +100,8 @@ func hint(wanted string, from []*shape.Element, near []xdm.QName) string {
 		nearest = path
 	}
 	switch {
+	case nearest == wanted:
+		return fmt.Sprintf("that is a child element: write %s", wanted)
 	case nearest != "":
 		return fmt.Sprintf("did you mean %q?", nearest)
 	case len(names) > 0:

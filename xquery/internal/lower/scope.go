@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -99,5 +100,5 @@ func (m *module) variableHint(name xdm.QName) string {
 		known = append(known, "$"+b.variable.Name.String())
 	}
 	slices.Sort(known)
-	return suggest.Hint("$"+name.String(), known)
+	return cmp.Or(suggest.Hint("$"+name.String(), known), "bind it with for or let, or give it with --var "+name.String()+"=VALUE")
 }
