@@ -97,6 +97,8 @@ func (o *origin) syntaxError(cause error) error {
 	switch {
 	case regexp.MustCompile(`(?m)^ *\t`).MatchString(near):
 		err.Hint = "indent with spaces, not tabs"
+	case strings.Contains(strings.Join(o.lines[:min(line+1, len(o.lines))], ""), "\u00A0"):
+		err.Hint = "this line or an earlier one has a no-break space, as text from a web page does: type a plain one"
 	case regexp.MustCompile(`[:,\[] *\$\{`).MatchString(near):
 		err.Hint = `inside { } or [ ], write "${NAME}" in quotes`
 	case strings.Contains(near, `\`):

@@ -58,6 +58,14 @@ sources:
 	}
 }
 
+func TestNullIsAWordInAListOfTexts(t *testing.T) {
+	for list, want := range map[string][]string{"NULL": {"NULL"}, "[NA, null, ~]": {"NA", "null", "~"}, "null": nil, "": nil} {
+		if got, err := decodeAll("sources:\n  a:\n    path: x\n    args: " + list); err != nil || !slices.Equal(got[0].Args, want) {
+			t.Errorf("%q: got %+v, %v", list, got, err)
+		}
+	}
+}
+
 func TestFaults(t *testing.T) {
 	for text, want := range map[string]string{
 		"source: {}":                                        `:1:1: unknown key "source" (did you mean "sources"?)`,
@@ -74,6 +82,7 @@ func TestFaults(t *testing.T) {
 		"sources:\n  - a":                                   `:2:3: expected a source's name`,
 		"sources:\n\ta: {path: x}":                          `indent with spaces`,
 		"sources:\n  a: {path: ${X}}":                       `in quotes`,
+		"sources:\n  a:\n    type:\u00A0t\n    path: x":     `no-break space`,
 		"version: 2\nnovelty: 1":                            `has version 2`,
 		"sources:\n  a: {path: '${NO_SUCH}'}":               `:2:13: source "a": the environment variable NO_SUCH is not set`,
 		"sources:\n  a: {path: '${NO_SUCH}', retrys: 1}":    `unknown key "retrys"`,

@@ -42,7 +42,8 @@ func (d *decoder) fault(node *yaml.Node, format string, args ...any) *xdm.Error 
 }
 
 func (d *decoder) value(key string, node *yaml.Node, into reflect.Value) error {
-	if node = unalias(node); isNull(node) {
+	// YAML takes NULL for no value, but who writes it so means the word, as in missing: NULL.
+	if node = unalias(node); isNull(node) && (node.Value != "NULL" || into.Type() != reflect.TypeFor[[]string]()) {
 		return nil
 	}
 	switch custom := into.Addr().Interface().(type) {
@@ -178,7 +179,11 @@ func (d *decoder) list(key string, node *yaml.Node, into reflect.Value) error {
 	}
 	into.Set(reflect.MakeSlice(into.Type(), len(members), len(members)))
 	for i, member := range members {
-		if err := d.value(key, member, into.Index(i)); err != nil {
+		read := d.value
+		if isNull(member) && into.Index(i).Kind() == reflect.String {
+			read = d.scalar // among texts, null is one too
+		}
+		if err := read(key, member, into.Index(i)); err != nil {
 			return err
 		}
 	}

@@ -172,7 +172,7 @@ func (l Loader) text(f *files.File) (string, error) {
 	if match := patterns().encoding.FindSubmatch(head); match != nil && !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf-")) {
 		encoding = string(match[1])
 	}
-	decoded, err := files.Text(f, f.Name, encoding)
+	decoded, err := files.GuessText(f, f.Name, encoding, func(message string) { l.Warn(xdm.Errorf("", "%s", message)) })
 	if err != nil {
 		return "", err
 	}
