@@ -74,3 +74,16 @@ func sendScope(element *Node, w Writer) {
 		w.Namespace(Binding{})
 	}
 }
+
+// WriteCells sends an element with a child for each cell that is not NULL.
+func WriteCells(w Writer, row Name, columns []Name, cells []Cell) {
+	w.StartElement(row)
+	for i, cell := range cells {
+		if !cell.Null {
+			w.StartElement(columns[i])
+			w.Text(cell.Text)
+			w.EndElement()
+		}
+	}
+	w.EndElement()
+}

@@ -158,14 +158,6 @@ func sendTable(table *tabular.Table, root string, w xdm.Writer) error {
 			w.EndElement()
 			return nil
 		}
-		w.StartElement(tuple)
-		for i, cell := range cells {
-			if !cell.Null {
-				w.StartElement(names[i])
-				w.Text(cell.Text)
-				w.EndElement()
-			}
-		}
-		w.EndElement()
+		xdm.WriteCells(w, tuple, names, cells)
 	}
 }

@@ -42,15 +42,7 @@ func sendTable(ctx context.Context, tables fileTables, document *wrappers.Docume
 	w.StartElement(xdm.LocalName(document.Root))
 	defer w.EndElement()
 	return tables.Rows(ctx, document, func(cells []xdm.Cell) bool {
-		w.StartElement(tuple)
-		for i, cell := range cells {
-			if !cell.Null {
-				w.StartElement(names[i])
-				w.Text(cell.Text)
-				w.EndElement()
-			}
-		}
-		w.EndElement()
+		xdm.WriteCells(w, tuple, names, cells)
 		return true
 	})
 }
