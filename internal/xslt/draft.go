@@ -20,7 +20,7 @@ func Draft(from, to *shape.Shape) string {
 	var pairs []pair
 	for _, target := range targets {
 		for _, source := range sources {
-			if score := source.score(target); score > 0 {
+			if score := source.score(target); score > 0 && source.hasText() && target.hasText() {
 				pairs = append(pairs, pair{source, target, score})
 			}
 		}
@@ -40,7 +40,11 @@ func Draft(from, to *shape.Shape) string {
 		if i := slices.IndexFunc(chosen, func(p pair) bool { return p.target == target }); i >= 0 {
 			fmt.Fprintf(&b, "%s -> %s\n", chosen[i].source, target)
 		} else if len(chosen) == 0 || chosen[0].target.root() == target.root() {
-			fmt.Fprintf(&b, "# ? -> %s\n", target)
+			note := ""
+			if !target.hasText() {
+				note = "/... (recursive: map the levels that you need)"
+			}
+			fmt.Fprintf(&b, "# ? -> %s%s\n", target, note)
 		}
 	}
 	return b.String()
@@ -72,7 +76,8 @@ type leaf struct {
 	depth      int
 }
 
-// leaves returns the places that hold values, in document order. Inline markup counts as part of its text.
+// leaves returns the places that hold values, and those where a recursion is cut off, in document order.
+// Inline markup counts as part of its text.
 func leaves(document *place) []*leaf {
 	for _, p := range document.unfold() {
 		p.parent.children = append(p.parent.children, p)
@@ -81,17 +86,22 @@ func leaves(document *place) []*leaf {
 	var visit func(p *place, above []string, depth int)
 	visit = func(p *place, above []string, depth int) {
 		own := words(p.name.Local)
-		if p.hasText() {
+		if p.hasText() || p.isRepeat() {
 			all = append(all, &leaf{p, own, above, depth})
 		}
 		for _, child := range p.children {
-			if child.element == nil || p.element.Text == nil {
+			if child.element == nil || p.element.Text == nil || isTextless(child.element) {
 				visit(child, slices.Concat(above, own), depth+1)
 			}
 		}
 	}
 	visit(document, nil, 0)
 	return all
+}
+
+// isTextless reports whether an element adds nothing to the text around it, so that its attributes need lines of their own.
+func isTextless(e *shape.Element) bool {
+	return !slices.ContainsFunc(shape.Of(e).Elements(), func(e *shape.Element) bool { return e.Text != nil || e.Partial })
 }
 
 func (p *place) root() *place {

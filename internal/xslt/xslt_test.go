@@ -222,6 +222,14 @@ func TestDraftPairsLeavesByName(t *testing.T) {
 	}
 }
 
+func TestDraftLeavesNothingOutInSilence(t *testing.T) {
+	s := shapetest.Infer(t, infer.Options{}, `<r><at>text <i>x</i><begin n="1"/></at><r/></r>`)
+	const want = "/r/at -> /r/at\n/r/at/begin/@n -> /r/at/begin/@n\n# ? -> /r/r/... (recursive: map the levels that you need)\n"
+	if got := xslt.Draft(s, s); got != want {
+		t.Errorf("got\n%s", got)
+	}
+}
+
 // Whatever map is accepted must give a well-formed stylesheet and a query that parses.
 func FuzzMap(f *testing.F) {
 	from, to := smallShapes(f)
