@@ -66,7 +66,7 @@ func Diff(before, after *Document, options DiffOptions) (_ *Changes, err error) 
 
 func (c *Changes) compare() (err error) {
 	if c.comparison == nil {
-		c.comparison, err = diff.Compare(c.before.root, c.after.root, c.options)
+		c.comparison, err = diff.Compare(c.before.root, c.after.root, c.options, c.after.m.limits)
 	}
 	return err
 }
@@ -89,7 +89,7 @@ func (c *Changes) Rows() (_ []Row, err error) {
 	if err := c.compare(); err != nil {
 		return nil, err
 	}
-	return report.SideBySide(c.comparison), nil
+	return report.SideBySide(c.comparison)
 }
 
 // Warnings tell of duplicate and missing keys, and of options that select nothing.
@@ -112,7 +112,7 @@ func (c *Changes) Warnings() []string {
 func (c *Changes) Write(w io.Writer, format Format) (err error) {
 	defer c.after.m.guard(&err)
 	if format == XML {
-		s, err := diff.Script(c.before.root, c.after.root, c.options)
+		s, err := diff.Script(c.before.root, c.after.root, c.options, c.after.m.limits)
 		if err != nil {
 			return err
 		}
@@ -135,7 +135,7 @@ func (c *Changes) Write(w io.Writer, format Format) (err error) {
 // Patch applies an edit script, or undoes it. It refuses a document that the script was not made for.
 func Patch(document, editScript *Document, reverse bool) (_ *Document, err error) {
 	defer document.m.guard(&err)
-	s, err := script.Read(editScript.root)
+	s, err := script.Read(editScript.root, document.m.limits)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", editScript.name, err)
 	}

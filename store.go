@@ -292,7 +292,7 @@ func (s *Store) Update(ctx context.Context, name string, change *Document, how U
 			edits, err = inner.Update(ctx, name, change.root, change.options.With(how.Keys, nil))
 			return err
 		}
-		read, err := script.Read(change.root)
+		read, err := script.Read(change.root, s.m.limits)
 		if err != nil {
 			return fmt.Errorf("%s: %w", change.name, err)
 		}

@@ -46,9 +46,9 @@ func (c *Comparison) isLayout(p, parent Pair) bool {
 		return false
 	}
 	if p.State == Inserted {
-		return isBlank(p.New) && c.old.has(parent.o, indented) && hasWords(parent.New)
+		return isBlank(p.New) && c.new.joined[p.New] == "" && c.old.has(parent.o, indented) && hasWords(parent.New)
 	}
-	return p.State == Deleted && isBlank(p.Old) && c.new.has(parent.n, indented) && hasWords(parent.Old)
+	return p.State == Deleted && isBlank(p.Old) && c.old.joined[p.Old] == "" && c.new.has(parent.n, indented) && hasWords(parent.Old)
 }
 
 // hasWords reports whether an element has text of its own that is more than white space.
@@ -61,10 +61,13 @@ func hasWords(element *xdm.Node) bool {
 	return false
 }
 
+// Value is the string value of a node of either document. That of a text goes on past ignored nodes.
+func (c *Comparison) Value(node *xdm.Node) string { return c.treeOf(node).value(node) }
+
 // OwnChanges returns the changes of a pair's value, name and attributes, without those of its children.
 func (c *Comparison) OwnChanges(p Pair) []Change {
 	var changes []Change
-	if p.Old.NameID() != p.New.NameID() || p.Old.Kind() != xdm.ElementKind && p.Old.StringValue() != p.New.StringValue() {
+	if p.Old.NameID() != p.New.NameID() || p.Old.Kind() != xdm.ElementKind && c.Value(p.Old) != c.Value(p.New) {
 		changes = append(changes, Change{Kind: script.Update, Old: p.Old, New: p.New})
 	}
 	former := map[xdm.NameID]*xdm.Node{}
@@ -91,6 +94,7 @@ func (c *Comparison) keyWarnings(t *tree, side string) []string {
 		parent *xdm.Node
 		label  uint64
 	}
+	c.Meter.Take(len(t.keys) * entryBytes)
 	counts := make(map[sibling]int, len(t.keys))
 	for record := range t.keys {
 		counts[sibling{record.Parent(), t.label(record)}]++

@@ -49,6 +49,7 @@ func (t *tree) features(i id) features {
 }
 
 func (t *tree) appendFeatures(list []feature, i id, depth int) []feature {
+	t.meter.Take(entryBytes)
 	this, source := &t.nodes[i], t.at(i)
 	switch {
 	case t.has(i, sealed):
@@ -58,7 +59,7 @@ func (t *tree) appendFeatures(list []feature, i id, depth int) []feature {
 	case depth > 0 && isBlank(source):
 		return list
 	case source.Kind() != xdm.ElementKind:
-		return appendValue(list, source.Parent(), source.StringValue())
+		return appendValue(list, source.Parent(), t.value(source))
 	}
 	for attribute := range t.attributes(source) {
 		list = appendValue(list, attribute, attribute.StringValue())
@@ -148,6 +149,7 @@ func (f *family) candidates() []candidate {
 	for o, child := range f.free[oldSide] {
 		if label := f.old.nodes[child.id].label; labels[label].count[newSide] > 0 {
 			for _, feature := range f.featuresOf(oldSide, child).list {
+				f.Meter.Take(entryBytes)
 				if known := holders[feature.hash^label]; len(known) <= common {
 					holders[feature.hash^label] = append(known, int32(o))
 				}

@@ -6,12 +6,13 @@
 package diff
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -56,8 +57,9 @@ type Comparison struct {
 }
 
 // Compare reports the changes from before to after. A node that is no document counts as the one child of a document.
-func Compare(before, after *xdm.Node, options Options) (*Comparison, error) {
-	m, err := newMatching(before, after, options, false)
+func Compare(before, after *xdm.Node, options Options, bounds limits.Limits) (_ *Comparison, err error) {
+	defer limits.Catch(&err)
+	m, err := newMatching(before, after, options, false, bounds)
 	if err != nil {
 		return nil, err
 	}
@@ -72,9 +74,10 @@ func Compare(before, after *xdm.Node, options Options) (*Comparison, error) {
 }
 
 // Script returns the script that rebuilds after from before exactly. Keys guide it; ignored paths are in it.
-func Script(before, after *xdm.Node, options Options) (*script.Script, error) {
+func Script(before, after *xdm.Node, options Options, bounds limits.Limits) (_ *script.Script, err error) {
+	defer limits.Catch(&err)
 	options.Ignore = nil
-	m, err := newMatching(before, after, options, true)
+	m, err := newMatching(before, after, options, true, bounds)
 	if err != nil {
 		return nil, err
 	}
@@ -125,9 +128,10 @@ func (m *matching) onBoth(work func(*tree) error) error {
 					failures[i] = fmt.Errorf("internal error in diff: %v", cause)
 				}
 			}()
+			defer limits.Catch(&failures[i])
 			failures[i] = work(t)
 		})
 	}
 	group.Wait()
-	return errors.Join(failures[:]...)
+	return cmp.Or(failures[:]...)
 }

@@ -5,6 +5,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/xylem-mediator/xylem/internal/limits"
 )
 
 func TestChanges(t *testing.T) {
@@ -24,7 +26,7 @@ func TestChanges(t *testing.T) {
 			}
 			before, after := parse(fields["old"][0]), parse(fields["new"][0])
 			options := Options{Keys: fields["key"], Ignore: fields["ignore"]}
-			if got, want := describe(must(Compare(before, after, options))), strings.Join(fields["want"], "\n"); got != want {
+			if got, want := describe(must(Compare(before, after, options, limits.Default()))), strings.Join(fields["want"], "\n"); got != want {
 				t.Errorf("got\n%s\nwant\n%s", got, want)
 			}
 			checkExact(t, before, after, options)
@@ -45,7 +47,7 @@ func TestBadKeysAndPaths(t *testing.T) {
 }
 
 func TestUnusedKeysAndPaths(t *testing.T) {
-	c := must(Compare(parse("<r><e k='1'/></r>"), parse("<r><x/></r>"), Options{Keys: []string{"e=@k", "f=@k"}, Ignore: []string{"x", "y"}}))
+	c := must(Compare(parse("<r><e k='1'/></r>"), parse("<r><x/></r>"), Options{Keys: []string{"e=@k", "f=@k"}, Ignore: []string{"x", "y"}}, limits.Default()))
 	if got := strings.Join(c.Unused, " "); got != "f=@k y" {
 		t.Errorf("unused: %s", got)
 	}
@@ -84,7 +86,7 @@ func row(i int) string { return fmt.Sprintf("<t><id>%d</id><v>%d</v></t>", i, i%
 func TestManySiblings(t *testing.T) {
 	for _, shape := range shapesOfManySiblings {
 		t.Run(shape.name, func(t *testing.T) {
-			if got := len(must(Compare(parse(siblings(shape.old)), parse(siblings(shape.new)), Options{})).Changes); got != shape.changes {
+			if got := len(must(Compare(parse(siblings(shape.old)), parse(siblings(shape.new)), Options{}, limits.Default())).Changes); got != shape.changes {
 				t.Errorf("%d changes, want %d", got, shape.changes)
 			}
 		})
@@ -96,7 +98,7 @@ func BenchmarkManySiblings(b *testing.B) {
 		before, after := parse(siblings(shape.old)), parse(siblings(shape.new))
 		b.Run(shape.name, func(b *testing.B) {
 			for b.Loop() {
-				must(Script(before, after, Options{}))
+				must(Script(before, after, Options{}, limits.Default()))
 			}
 		})
 	}

@@ -74,9 +74,11 @@ func (f *family) pairInOrder() {
 				}
 				token = xxh3.Uint128{Lo: uint64([2]id{child, partner}[side])}
 			}
+			f.Meter.Take(entryBytes)
 			children[side], tokens[side] = append(children[side], child), append(tokens[side], token)
 		}
 	}
+	f.Meter.Take(len(tokens[oldSide]) * sequence.BytesPerToken)
 	for _, link := range sequence.Align(tokens[oldSide], tokens[newSide]) {
 		if o := children[oldSide][link.A]; f.old.free(o) {
 			f.pairSubtrees(o, children[newSide][link.B])
@@ -91,6 +93,7 @@ func (f *family) findOrphans() {
 		if f.free[side] == nil {
 			for child := range t.children(f.parents[side]) {
 				if t.free(child) {
+					f.Meter.Take(entryBytes)
 					f.free[side] = append(f.free[side], &orphan{id: child})
 				}
 			}
@@ -116,6 +119,7 @@ func (f *family) pairEqual(valueOf func(*node) xxh3.Uint128, pair func(o, n id))
 	waiting := map[xxh3.Uint128][]id{}
 	for _, child := range f.free[oldSide] {
 		value := valueOf(&f.old.nodes[child.id])
+		f.Meter.Take(entryBytes)
 		waiting[value] = append(waiting[value], child.id)
 	}
 	for _, child := range f.free[newSide] {
@@ -141,6 +145,7 @@ func (f *family) pairByIdentifier() {
 	identifiers := census[uint64]{}
 	for side, t := range f.sides() {
 		for child := range t.children(f.parents[side]) {
+			f.Meter.Take(entryBytes)
 			identifiers.add(side, t.identifierHash(child), child)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
+	"unsafe"
 
 	"github.com/zeebo/xxh3"
 
@@ -47,6 +48,7 @@ func (t *tree) build(seals []subtree) {
 	for _, seal := range seals {
 		room -= rows[seal.source].End() - int(seal.source) - 1
 	}
+	t.meter.Take(room * int(unsafe.Sizeof(node{})))
 	t.nodes = make([]node, 0, room)
 	h := hasher{tree: t, seals: seals, building: true}
 	root := h.add(t.document, none, 0)
@@ -81,6 +83,7 @@ func (h *hasher) parent(n *xdm.Node, depth int, record uint64, self id) subtree 
 	result.class = within(result.hash, record)
 	h.buffer = h.buffer[:start]
 	if !h.building && depth > 1 && (depth == 2 || result.weight >= bulky) {
+		h.meter.Take(entryBytes)
 		h.surveyed = append(h.surveyed, result)
 	}
 	return result
@@ -156,7 +159,7 @@ func (h *hasher) appendTag(n *xdm.Node) int32 {
 
 func (h *hasher) appendLeaf(n *xdm.Node) {
 	h.appendName(n)
-	h.appendText(n.StringValue())
+	h.appendText(h.value(n))
 }
 
 func (h *hasher) appendName(n *xdm.Node) {
@@ -169,6 +172,14 @@ func (h *hasher) appendName(n *xdm.Node) {
 	}
 }
 
+// longText is the length past which a text is hashed where it lies, and not copied into the buffer.
+const longText = 4 << 10
+
 func (h *hasher) appendText(text string) {
+	if len(text) > longText {
+		hash := xxh3.HashString128(text).Bytes()
+		h.buffer = append(binary.LittleEndian.AppendUint32(h.buffer, uint32(len(text))), hash[:]...)
+		return
+	}
 	h.buffer = append(binary.LittleEndian.AppendUint32(h.buffer, uint32(len(text))), text...)
 }

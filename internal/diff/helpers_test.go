@@ -30,14 +30,17 @@ func spelled(node *xdm.Node) string {
 func throughXML(s *script.Script) (*script.Script, string) {
 	var text bytes.Buffer
 	must(0, s.Write(&text))
-	return must(script.Read(parse(text.String()))), text.String()
+	return must(script.Read(parse(text.String()), limits.Default())), text.String()
 }
 
 // checkExact requires that the script of two documents rebuilds each from the other, byte for byte.
 func checkExact(t testing.TB, before, after *xdm.Node, options Options) *script.Script {
 	t.Helper()
-	forward, text := throughXML(must(Script(before, after, options)))
+	forward, text := throughXML(must(Script(before, after, options, limits.Default())))
 	backward, _ := throughXML(forward.Reverse())
+	if !forward.Unaltered || !backward.Unaltered {
+		t.Fatalf("the checksum does not survive writing and reading\n%.3000s", text)
+	}
 	for _, run := range []struct {
 		script   *script.Script
 		from, to *xdm.Node
@@ -59,7 +62,7 @@ func describe(c *Comparison) string {
 			line += " " + c.Path(change.Old)
 		}
 		if change.Kind == script.Update && change.Old.Kind() != xdm.ElementKind {
-			line += fmt.Sprintf(" %q %q", change.Old.StringValue(), change.New.StringValue())
+			line += fmt.Sprintf(" %q %q", c.Value(change.Old), c.Value(change.New))
 		} else if change.New != nil {
 			line += " " + c.Path(change.New)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/diff/sequence"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -15,10 +16,16 @@ type matching struct {
 	rules    *rules
 	// copies gives, for a new subtree without a partner, the old one that it is a copy of.
 	copies map[id]id
+	// Meter is told of all that grows with the documents, also by those who show a Comparison.
+	Meter *limits.Meter
 }
 
-func newMatching(before, after *xdm.Node, options Options, exact bool) (*matching, error) {
-	m := &matching{old: newTree(before, exact), new: newTree(after, exact), copies: map[id]id{}}
+// entryBytes is about what one node costs in a map or a list, with its share of the room that these keep free.
+const entryBytes = 64
+
+func newMatching(before, after *xdm.Node, options Options, exact bool, bounds limits.Limits) (*matching, error) {
+	meter := bounds.Meter("the comparison must hold too much in memory")
+	m := &matching{old: newTree(before, exact, meter), new: newTree(after, exact, meter), copies: map[id]id{}, Meter: meter}
 	var err error
 	if m.rules, err = compileRules(options, m.old.document, m.new.document); err != nil {
 		return nil, err
@@ -121,6 +128,7 @@ func (t *tree) rootElement() id {
 func (m *matching) steady(o, n id) []sequence.Link {
 	var links []sequence.Link
 	for child := range m.old.children(o) {
+		m.Meter.Take(entryBytes)
 		partner := m.old.nodes[child].partner
 		if partner != none && m.new.nodes[partner].parent == n && !m.old.unordered(child) {
 			links = append(links, sequence.Link{A: int(child), B: int(partner)})

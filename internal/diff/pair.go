@@ -30,6 +30,7 @@ type Pair struct {
 func (m *matching) Root() Pair { return m.pairOf(Kept, 0, 0) }
 
 func (m *matching) pairOf(state State, o, n id) Pair {
+	m.Meter.Take(entryBytes)
 	p := Pair{State: state, o: o, n: n, Same: state == Copied || o != none && m.old.nodes[o].intact}
 	if o != none {
 		p.Old = m.old.at(o)

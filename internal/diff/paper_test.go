@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/xylem-mediator/xylem/internal/limits"
 )
 
 // The paper's figures are rebuilt here from what its text says of them. The names in them are made up.
@@ -19,7 +21,7 @@ func identified(ids ...string) string {
 
 func expectChanges(t *testing.T, before, after string, want ...string) {
 	t.Helper()
-	if got := describe(must(Compare(parse(before), parse(after), Options{}))); got != strings.Join(want, "\n") {
+	if got := describe(must(Compare(parse(before), parse(after), Options{}, limits.Default()))); got != strings.Join(want, "\n") {
 		t.Errorf("got\n%s\nwant\n%s", got, strings.Join(want, "\n"))
 	}
 	if got := checkExact(t, parse(before), parse(after), Options{}).Operations; len(got) != len(want) {
@@ -62,7 +64,7 @@ var figure6 = [2]string{
 
 func TestProblem1OrderOfVisitsDoesNotDecide(t *testing.T) {
 	before, after := parse(figure6[0]), parse(figure6[1])
-	m := must(newMatching(before, after, Options{}, true))
+	m := must(newMatching(before, after, Options{}, true, limits.Default()))
 	m.run()
 	if got := m.strayLeaves(); got != 2 {
 		t.Errorf("%d leaves change their parent, want 2", got)
@@ -81,7 +83,7 @@ func (m *matching) strayLeaves() (count int) {
 
 // Figure 9 starts from the wrong pairs of problem 1, and gives P#, N# and the fittest node.
 func TestFigure9Tuning(t *testing.T) {
-	m := plainMatching(parse(figure6[0]), parse(figure6[1]))
+	m := plainMatching(parse(figure6[0]), parse(figure6[1]), limits.Default().Meter(""))
 	const old15, old25, new18, new25 = 2, 7, 2, 4
 	m.pairRoots()
 	m.pairIdentities()

@@ -48,6 +48,7 @@ func (c *Comparison) Position(node *xdm.Node) int {
 			if !isBlank(sibling) {
 				position++
 			}
+			c.Meter.Take(entryBytes)
 			c.positions[sibling] = position
 		}
 	}
@@ -79,6 +80,7 @@ func (c *Comparison) Step(node *xdm.Node) string {
 func (c *Comparison) nameChildren(parent *xdm.Node) {
 	byName := map[uint64][]*xdm.Node{}
 	for child := range parent.Children {
+		c.Meter.Take(entryBytes)
 		byName[nameLabel(child)] = append(byName[nameLabel(child)], child)
 	}
 	for _, siblings := range byName {
@@ -95,12 +97,14 @@ func (c *Comparison) nameSiblings(t *tree, siblings []*xdm.Node) {
 	predicates, uses := make([]string, len(siblings)), map[string]int{}
 	for i, sibling := range siblings {
 		predicates[i] = identifyingPredicate(sibling, t.identifier(sibling))
+		c.Meter.Take(entryBytes)
 		uses[predicates[i]]++
 	}
 	for i, sibling := range siblings {
 		if predicates[i] == "" || uses[predicates[i]] > 1 {
 			predicates[i] = "[" + strconv.Itoa(i+1) + "]"
 		}
+		c.Meter.Take(entryBytes)
 		c.steps[sibling] = nodeTest(sibling) + predicates[i]
 	}
 }

@@ -1,6 +1,9 @@
 package diff
 
-import "github.com/xylem-mediator/xylem/internal/xdm"
+import (
+	"github.com/xylem-mediator/xylem/internal/limits"
+	"github.com/xylem-mediator/xylem/internal/xdm"
+)
 
 // Quality is how well an algorithm matched two documents, as the paper measures it.
 type Quality struct {
@@ -12,19 +15,20 @@ type Quality struct {
 
 // Measure returns the quality of Script and, for comparison, that of plain X-tree Diff: steps 1 to 3 without IDs.
 func Measure(before, after *xdm.Node) (ours, plain Quality, err error) {
-	m, err := newMatching(before, after, Options{}, true)
+	defer limits.Catch(&err)
+	m, err := newMatching(before, after, Options{}, true, limits.Default())
 	if err != nil {
 		return ours, plain, err
 	}
 	m.run()
 	ours = m.quality()
-	m = plainMatching(before, after)
+	m = plainMatching(before, after, m.Meter)
 	m.runPlain()
 	return ours, m.quality(), nil
 }
 
-func plainMatching(before, after *xdm.Node) *matching {
-	m := &matching{old: newTree(before, true), new: newTree(after, true)}
+func plainMatching(before, after *xdm.Node, meter *limits.Meter) *matching {
+	m := &matching{old: newTree(before, true, meter), new: newTree(after, true, meter), Meter: meter}
 	for _, t := range m.sides() {
 		t.markWhiteSpace()
 		t.build(nil)

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 )
 
@@ -141,9 +143,30 @@ func TestPatchAndReversePatchAreExact(t *testing.T) {
 		if equal := spelled(before) == spelled(after); equal != (len(s.Operations) == 0) {
 			t.Fatalf("seed %d: %d operations, but the documents' equality is %v", seed, len(s.Operations), equal)
 		}
-		c := must(Compare(before, after, options))
+		c := must(Compare(before, after, options, limits.Default()))
 		if describe(c) == "" && options.Keys == nil && WordsDiffer(before, after) {
 			t.Fatalf("seed %d: no change is reported from\n%s to\n%s", seed, first, second)
+		}
+	}
+}
+
+func TestASeriesOfScriptsGivesTheLastVersion(t *testing.T) {
+	for seed := range uint64(150) {
+		r := sketcher{rand.New(rand.NewPCG(seed, 5))}
+		root := &sketch{name: "r", attributes: []string{`xmlns:p="urn:p"`, `xmlns:q="urn:p"`}, children: []*sketch{r.node(3), r.node(3)}}
+		version := parse(root.String())
+		patcher := script.NewPatcher(version, limits.Default())
+		for range 8 {
+			r.edit(root)
+			r.edit(root)
+			root.attributes[0] = pick(r, `xmlns:p="urn:p"`, `xmlns:p="urn:other"`)
+			next := parse(root.String())
+			s, _ := throughXML(must(Script(version, next, Options{}, limits.Default())))
+			must(0, patcher.Apply(s))
+			version = next
+		}
+		if got, err := patcher.Result(); err != nil || spelled(got) != spelled(version) {
+			t.Fatalf("seed %d: the scripts do not give %s (%v)", seed, spelled(version), err)
 		}
 	}
 }
@@ -158,7 +181,7 @@ func FuzzScriptIsExact(f *testing.F) {
 		after, errAfter := xmlread.ParseString(second, xmlread.Options{})
 		if errBefore == nil && errAfter == nil {
 			checkExact(t, before, after, Options{})
-			describe(must(Compare(before, after, Options{})))
+			describe(must(Compare(before, after, Options{}, limits.Default())))
 		}
 	})
 }

@@ -60,6 +60,7 @@ func (m *matching) pairRemainingSubtrees() {
 	waiting := map[haunt][]id{}
 	for o := range id(len(m.old.nodes)) {
 		if this := &m.old.nodes[o]; before.movable(o) {
+			m.Meter.Take(2 * entryBytes)
 			alone := before.alone(o)
 			for _, h := range []haunt{{this.class, none, alone}, {this.class, before.anchor[o], alone}} {
 				waiting[h] = append(waiting[h], o)

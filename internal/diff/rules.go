@@ -110,6 +110,7 @@ func cutOutside(text string, separator rune) (before, after string, found bool) 
 
 // apply marks the ignored nodes of t and gives its records their keys.
 func (r *rules) apply(t *tree) error {
+	parents := map[*xdm.Node]bool{}
 	for _, path := range r.ignore {
 		nodes, err := path.Nodes(t.document)
 		if err != nil {
@@ -118,7 +119,14 @@ func (r *rules) apply(t *tree) error {
 		t.selected[path.String()] = len(nodes) > 0
 		for _, node := range nodes {
 			t.marks[node.Index()] |= hidden
+			if parent := node.Parent(); parent != nil && node.Kind() != xdm.AttributeKind && t.marks[parent.Index()]&indented == 0 {
+				t.meter.Take(entryBytes)
+				parents[parent] = true
+			}
 		}
+	}
+	for parent := range parents {
+		t.joinTexts(parent)
 	}
 	for _, key := range r.keys {
 		if err := key.apply(t); err != nil {
@@ -147,6 +155,7 @@ func (k keyRule) apply(t *tree) error {
 			continue
 		}
 		t.marks[record.Index()] |= keyed
+		t.meter.Take(entryBytes + len(key))
 		t.keys[record] = key
 	}
 	return nil

@@ -198,6 +198,7 @@ func (t *tree) place(i id, offset int) script.Place {
 	for ; i != 0; i = t.nodes[i].parent {
 		place = append(place, int(t.nodes[i].position))
 	}
+	t.meter.Take(4*entryBytes + 8*cap(place))
 	place[0] += offset
 	slices.Reverse(place)
 	return place

@@ -6,6 +6,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -19,9 +20,12 @@ type tree struct {
 	// marks has an entry for each node of the document.
 	marks []mark
 	keys  map[*xdm.Node]string
+	// joined holds, for a text that only ignored nodes part from the next ones, all that they say together.
+	joined map[*xdm.Node]string
 	// selected says which keys and ignored paths found anything; keyless counts, by key, the records without a value.
 	selected map[string]bool
 	keyless  map[string]int
+	meter    *limits.Meter
 }
 
 // id is an index in tree.nodes.
@@ -62,11 +66,12 @@ const (
 	sealed
 )
 
-func newTree(document *xdm.Node, exact bool) *tree {
+func newTree(document *xdm.Node, exact bool, meter *limits.Meter) *tree {
 	document = asDocument(document)
+	meter.Take(document.End())
 	return &tree{
-		document: document, exact: exact, marks: make([]mark, document.End()),
-		keys: map[*xdm.Node]string{}, selected: map[string]bool{}, keyless: map[string]int{},
+		document: document, exact: exact, marks: make([]mark, document.End()), meter: meter,
+		keys: map[*xdm.Node]string{}, joined: map[*xdm.Node]string{}, selected: map[string]bool{}, keyless: map[string]int{},
 	}
 }
 
@@ -94,6 +99,40 @@ func (t *tree) attributes(element *xdm.Node) iter.Seq[*xdm.Node] {
 			}
 		}
 	}
+}
+
+// value is the string value of a leaf, with the texts that are joined to it.
+func (t *tree) value(leaf *xdm.Node) string {
+	if len(t.joined) > 0 && t.joined[leaf] != "" {
+		return t.joined[leaf]
+	}
+	return leaf.StringValue()
+}
+
+// joinTexts makes one text of each run of children that would be one without the hidden nodes in it.
+func (t *tree) joinTexts(parent *xdm.Node) {
+	var first *xdm.Node
+	var parts []string
+	endRun := func() {
+		if len(parts) > 1 {
+			t.joined[first] = strings.Join(parts, "")
+			t.meter.Take(entryBytes + len(t.joined[first]))
+		}
+		first, parts = nil, parts[:0]
+	}
+	for child := range parent.Children {
+		switch {
+		case t.marks[child.Index()]&hidden != 0:
+		case child.Kind() != xdm.TextKind:
+			endRun()
+		case first == nil:
+			first, parts = child, append(parts, child.StringValue())
+		default:
+			t.marks[child.Index()] |= hidden
+			parts = append(parts, child.StringValue())
+		}
+	}
+	endRun()
 }
 
 func (t *tree) hasChildElements(i id) bool {

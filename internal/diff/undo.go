@@ -42,6 +42,7 @@ func (m *matching) childLabels(o, n id) census[uint64] {
 	for side, parent := range [2]id{o, n} {
 		t := m.sides()[side]
 		for child := range t.children(parent) {
+			m.Meter.Take(entryBytes)
 			labels.add(side, t.nodes[child].label, child)
 		}
 	}

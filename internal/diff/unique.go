@@ -39,9 +39,11 @@ func (m *matching) sides() [2]*tree { return [2]*tree{m.old, m.new} }
 
 // seal marks the largest surveyed subtrees that have a unique twin, and returns those of each tree in document order.
 func (m *matching) seal(before, after []subtree) (oldSeals, newSeals []subtree) {
+	m.Meter.Take(len(before) * entryBytes)
 	classes := make(census[xxh3.Uint128], len(before))
 	for side, survey := range [2][]subtree{before, after} {
 		for i := range survey {
+			m.Meter.Take(entryBytes)
 			classes.add(side, survey[i].class, int32(i))
 		}
 	}
@@ -69,6 +71,7 @@ func (m *matching) pairIdentities() {
 	for side, t := range m.sides() {
 		for i := range id(len(t.nodes)) {
 			if identity, ok := t.identity(i); ok {
+				m.Meter.Take(entryBytes)
 				identities.add(side, identity, i)
 				found = append(found, identity)
 			}
@@ -109,10 +112,11 @@ func isID(element *xdm.Node, attribute xdm.QName) bool {
 
 // pairUniqueSubtrees pairs the largest identical subtrees that occur once in each tree.
 func (m *matching) pairUniqueSubtrees() {
-	classes := make(census[xxh3.Uint128], len(m.old.nodes))
+	classes := census[xxh3.Uint128]{}
 	for side, t := range m.sides() {
 		for i := range id(len(t.nodes)) {
 			if !t.has(i, sealed) {
+				m.Meter.Take(entryBytes)
 				classes.add(side, t.nodes[i].class, i)
 			}
 		}

@@ -19,18 +19,36 @@ const (
 	pasteStep      = 4096
 )
 
-// editor changes one document. It finds each place anew, since making room changes keys.
+// editor changes one document. It changes only the children of the node that it located last, and what lies below them.
 type editor struct {
 	*change
-	ctx context.Context
-	doc *document
-	// held is the memory of the rows that were read to be put elsewhere.
-	held int64
+	ctx   context.Context
+	doc   *document
+	meter *limits.Meter
+
+	// place is the last that was located, and lineage its rows. Trail holds what is known of their children, by key.
+	place   script.Place
+	lineage lineage
+	trail   map[int64]*siblings
+	// shifts counts, by parent, the insertions and deletions among its children.
+	shifts map[int64]int
+}
+
+func (t *change) newEditor(ctx context.Context, d *document) *editor {
+	e := &editor{change: t, ctx: ctx, doc: d, meter: t.store.Limits.Meter("the update must hold too much in memory"), shifts: map[int64]int{}}
+	e.forgetPlaces()
+	return e
+}
+
+// forgetPlaces is for when keys have changed.
+func (e *editor) forgetPlaces() {
+	e.place, e.lineage = nil, lineage{{extent: e.doc.extent(), path: e.paths.root(), nested: true}}
+	e.trail = map[int64]*siblings{}
 }
 
 // within runs work on the children of the node at a place, while even a lone text among them has a row.
 func (e *editor) within(place script.Place, work func(above lineage) error) error {
-	above, err := e.locate(e.ctx, e.doc, place)
+	above, err := e.locate(place)
 	if err != nil {
 		return err
 	}
@@ -43,6 +61,7 @@ func (e *editor) within(place script.Place, work func(above lineage) error) erro
 		if err := e.insert([]row{text}); err != nil {
 			return err
 		}
+		delete(e.trail, parent.id)
 	}
 	if err := work(above); err != nil || len(above) == 1 {
 		return err
@@ -61,21 +80,24 @@ func (e *editor) fold(parent *row) error {
 	case err != nil:
 		return err
 	case len(below) == 0:
-		return e.setValue(parent.id, "")
+		return e.setValue(parent, "")
 	case len(below) == 1 && below[0].path.kind == xdm.TextKind:
-		return errors.Join(e.delete(below[0].id, below[0].id), e.setValue(parent.id, below[0].value))
+		return errors.Join(e.delete(below[0].id, below[0].id), e.setValue(parent, below[0].value))
 	case !parent.nested:
+		parent.value, parent.nested = "", true
 		_, err = e.exec("UPDATE element_instances SET value = NULL, number = NULL WHERE id = ?", parent.id)
 	}
 	return err
 }
 
-func (e *editor) setValue(id int64, value string) error {
+func (e *editor) setValue(element *row, value string) error {
+	element.value, element.nested = value, false
+	delete(e.trail, element.id)
 	var key any
 	if n, ok := number(value); ok {
 		key = n
 	}
-	_, err := e.exec("UPDATE element_instances SET value = ?, number = ? WHERE id = ?", value, key, id)
+	_, err := e.exec("UPDATE element_instances SET value = ?, number = ? WHERE id = ?", value, key, element.id)
 	return err
 }
 
@@ -93,15 +115,13 @@ func (e *editor) delete(first, last int64) error {
 // hold reads the rows of a range into memory.
 func (e *editor) hold(first, last int64) (rows []row, err error) {
 	err = e.scan(e.ctx, selectAll, first, last, func(r *row) error {
+		bytes := 2*int(unsafe.Sizeof(*r)) + len(r.value)
+		for _, a := range r.attributes {
+			bytes += int(unsafe.Sizeof(a)) + len(a.value)
+		}
+		e.meter.Take(bytes)
 		rows = append(rows, *r)
 		rows[len(rows)-1].attributes = slices.Clone(r.attributes)
-		e.held += int64(unsafe.Sizeof(*r)) + int64(len(r.value))
-		for _, a := range r.attributes {
-			e.held += int64(unsafe.Sizeof(a)) + int64(len(a.value))
-		}
-		if limit := e.store.Limits.MemoryBytes; e.held > limit {
-			return &limits.Exceeded{Setting: "memory-bytes", What: "the update moves too much of the document", Limit: limit}
-		}
 		return nil
 	})
 	return rows, err
@@ -125,7 +145,7 @@ func (e *editor) take(place script.Place, count int, keep, remove bool) (rows []
 		if err != nil || !remove {
 			return err
 		}
-		return errors.Join(e.delete(first, last), e.shiftLandmarks(above.node().id, position, -count))
+		return errors.Join(e.delete(first, last), e.shift(above.node().id, position, -count))
 	})
 	return rows, err
 }
@@ -173,7 +193,7 @@ func (e *editor) put(place script.Place, count int, build func(above lineage) []
 				return nil
 			}
 			e.rekey(rows, above.node(), func(old int64) int64 { return start + step*rank(keys, old) })
-			return errors.Join(e.shiftLandmarks(above.node().id, position, count), e.insert(rows))
+			return errors.Join(e.shift(above.node().id, position, count), e.insert(rows))
 		})
 		if err != nil || crowded == nil {
 			return err
@@ -261,6 +281,7 @@ func (e *editor) spread(parent *row, window, crowded gap, step int64) error {
 	if err != nil {
 		return err
 	}
+	defer e.forgetPlaces()
 	keys := keysOf(rows)
 	e.rekey(rows, parent, func(old int64) int64 {
 		if old <= crowded.after {

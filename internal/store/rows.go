@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql/driver"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 
@@ -247,14 +246,4 @@ func (c *conn) deleteRows(first, last int64) (count int64, err error) {
 		}
 	}
 	return count, nil
-}
-
-// inForce returns the namespace that the last binding of a prefix gives it.
-func inForce(scope []xdm.Binding, prefix string) string {
-	for _, binding := range slices.Backward(scope) {
-		if binding.Prefix == prefix {
-			return binding.URI
-		}
-	}
-	return ""
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/diff/script"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -98,7 +99,7 @@ func (s *shredder) StartElement(name xdm.Name) {
 }
 
 func (s *shredder) Namespace(binding xdm.Binding) {
-	if binding.Prefix != "xml" && inForce(s.scope, binding.Prefix) != binding.URI {
+	if binding.Prefix != "xml" && script.InForce(s.scope, binding.Prefix) != binding.URI {
 		s.scope = append(s.scope, binding)
 		s.Attribute(declarationName(binding.Prefix), binding.URI)
 	}

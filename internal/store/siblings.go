@@ -1,15 +1,20 @@
 package store
 
 import (
-	"context"
+	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/diff/script"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
-// landmarkSpacing is about the most siblings that are passed to find a child by its position.
-const landmarkSpacing = 256
+const (
+	// landmarkSpacing is about the most siblings that are passed to find a child by its position.
+	landmarkSpacing = 256
+	// mostShifts is how often one script renumbers the landmarks of one parent.
+	mostShifts = 64
+)
 
 // landmark is a row of the table landmarks.
 type landmark struct {
@@ -28,9 +33,17 @@ func (c *conn) insertLandmarks(landmarks []landmark) error {
 	return nil
 }
 
-// shiftLandmarks notes that the children from a position on have moved by so many places.
-func (c *conn) shiftLandmarks(parent int64, from, by int) error {
-	_, err := c.exec("UPDATE landmarks SET position = position + ? WHERE parent = ? AND position >= ?", by, parent, from)
+// shift notes that the children of a parent, from a position on, have moved by so many places.
+func (e *editor) shift(parent int64, from, by int) (err error) {
+	if known := e.trail[parent]; known != nil {
+		known.children = known.children[:min(len(known.children), max(from-known.first, 0))]
+	}
+	// After so many shifts, finding the later children anew costs less than keeping their landmarks right.
+	if e.shifts[parent]++; e.shifts[parent] > mostShifts {
+		_, err = e.exec("DELETE FROM landmarks WHERE parent = ? AND position >= ?", parent, from)
+	} else {
+		_, err = e.exec("UPDATE landmarks SET position = position + ? WHERE parent = ? AND position >= ?", by, parent, from)
+	}
 	return err
 }
 
@@ -43,28 +56,61 @@ const selectSiblings = `WITH RECURSIVE sibling(id, span) AS (
   LIMIT ?3 + 1)
 SELECT id, span FROM sibling WHERE id > ?1`
 
-// children returns count children from a position on, or fewer at the end. It sets landmarks where it finds none.
-func (t *change) children(parent extent, from, count int) (found []extent, err error) {
-	after, position := parent.id, 0
-	err = t.each("SELECT child, position FROM landmarks WHERE parent = ? AND position <= ? ORDER BY position DESC LIMIT 1",
-		[]any{parent.id, from}, func(r record) error {
-			after, position = r.integer(0)-1, int(r.integer(1))-1
-			return nil
-		})
-	if err != nil {
-		return nil, err
-	}
-	var passed []landmark
-	start := position + 1
-	err = t.each(selectSiblings, []any{after, parent.end(), from + count - start}, func(r record) error {
-		if position++; position >= from {
-			found = append(found, extent{r.integer(0), r.integer(1)})
-		} else if position > start && (position-start)%landmarkSpacing == 0 {
-			passed = append(passed, landmark{r.integer(0), parent.id, position})
+// siblings is a run of children whose positions are known, from first on.
+type siblings struct {
+	first    int
+	children []extent
+}
+
+// next is the position after the run.
+func (s *siblings) next() int { return s.first + len(s.children) }
+
+// children returns count children from a position on, or fewer at the end. The operations of a script come in order,
+// so it keeps what it has passed for the next call.
+func (e *editor) children(parent extent, from, count int) ([]extent, error) {
+	known := e.trail[parent.id]
+	if known == nil || len(known.children) == 0 || from < known.first || from > known.next()+landmarkSpacing {
+		nearer, err := e.nearestLandmark(parent.id, from)
+		if err != nil {
+			return nil, err
 		}
+		if known == nil || len(known.children) == 0 || from < known.first || nearer.first > known.next() {
+			known, e.trail[parent.id] = nearer, nearer
+		}
+	}
+	if from+count > known.next() {
+		if err := e.walk(parent, known, from+count); err != nil {
+			return nil, err
+		}
+	}
+	return slices.Clone(known.children[min(from, known.next())-known.first : min(from+count, known.next())-known.first]), nil
+}
+
+// nearestLandmark returns the last one up to a position or, if there is none, an empty run at the first child.
+func (e *editor) nearestLandmark(parent int64, position int) (*siblings, error) {
+	found := &siblings{first: 1}
+	return found, e.each(`SELECT position, id, span FROM landmarks JOIN element_instances ON id = child
+		WHERE landmarks.parent = ? AND position <= ? ORDER BY position DESC LIMIT 1`, []any{parent, position}, func(r record) error {
+		*found = siblings{int(r.integer(0)), []extent{{r.integer(1), r.integer(2)}}}
 		return nil
 	})
-	return found, errors.Join(err, t.insertLandmarks(passed))
+}
+
+// walk lengthens a run until it ends before a position, or with the last child. It sets landmarks on its way.
+func (e *editor) walk(parent extent, known *siblings, until int) error {
+	after := parent.id
+	if len(known.children) > 0 {
+		after = known.children[len(known.children)-1].end()
+	}
+	var passed []landmark
+	err := e.each(selectSiblings, []any{after, parent.end(), until - known.next()}, func(r record) error {
+		if count := len(known.children); count > 0 && count%landmarkSpacing == 0 {
+			passed = append(passed, landmark{r.integer(0), parent.id, known.next()})
+		}
+		known.children = append(known.children, extent{r.integer(0), r.integer(1)})
+		return nil
+	})
+	return errors.Join(err, e.insertLandmarks(passed))
 }
 
 // lineage is the rows from the document node down to a node.
@@ -85,21 +131,26 @@ func (l lineage) scope() (bindings []xdm.Binding) {
 }
 
 // locate finds the node at a place. A text that is the value of its element has no row, and is not found.
-func (t *change) locate(ctx context.Context, d *document, place script.Place) (lineage, error) {
-	found := lineage{{extent: d.extent(), path: t.paths.root(), nested: true}}
-	for _, position := range place {
-		child, err := t.children(found.node().extent, position, 1)
-		if err != nil {
-			return nil, err
-		}
-		if len(child) == 0 {
-			return nil, errNoSuchPlace
-		}
-		next, err := t.rowAt(ctx, child[0].id)
-		if err != nil {
-			return nil, err
-		}
-		found = append(found, next)
+// It starts from what the place has in common with the last one, whose lineage it then overwrites.
+func (e *editor) locate(place script.Place) (lineage, error) {
+	shared := 0
+	for shared < min(len(place), len(e.place)) && place[shared] == e.place[shared] {
+		shared++
 	}
-	return found, nil
+	for _, left := range e.lineage[shared+1:] {
+		delete(e.trail, left.id)
+	}
+	e.place, e.lineage = place[:shared], e.lineage[:shared+1]
+	for _, position := range place[shared:] {
+		child, err := e.children(e.lineage.node().extent, position, 1)
+		if err != nil || len(child) == 0 {
+			return nil, cmp.Or(err, errNoSuchPlace)
+		}
+		next, err := e.rowAt(e.ctx, child[0].id)
+		if err != nil {
+			return nil, err
+		}
+		e.place, e.lineage = place[:len(e.lineage)], append(e.lineage, next)
+	}
+	return slices.Clip(e.lineage), nil
 }

@@ -6,18 +6,20 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"unsafe"
 
 	"github.com/xylem-mediator/xylem/internal/diff"
 	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/pieces"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
 // A patched document is read back and checked against the script's digest if that takes a bounded time, or one in
-// proportion to the script's own.
+// proportion to the script's own. Past that, the script's checksum must vouch for it.
 const (
 	alwaysChecked       = 20_000
-	checkedPerOperation = 2_000
+	checkedPerOperation = 200
 )
 
 // Update makes a stored document equal to a new version, and rewrites only what differs. Both are held in memory.
@@ -34,7 +36,7 @@ func (s *Store) Update(ctx context.Context, name string, version *xdm.Node, opti
 		if err != nil {
 			return err
 		}
-		edits, err := diff.Script(old, version, options)
+		edits, err := diff.Script(old, version, options, s.Limits)
 		if err != nil {
 			return err
 		}
@@ -44,26 +46,28 @@ func (s *Store) Update(ctx context.Context, name string, version *xdm.Node, opti
 	return operations, err
 }
 
-// Patch applies an edit script, at a cost that depends on the script and not on the size of the document.
+// Patch applies an edit script. The cost of one that is unaltered does not depend on the size of the document.
 func (s *Store) Patch(ctx context.Context, name string, edits *script.Script) error {
 	return s.write(ctx, false, func(t *change) error {
 		d, found, err := t.open(name)
 		if err != nil {
 			return err
 		}
-		if err := edits.Check(d.digest); err != nil {
+		if err := edits.Check(d.digest); errors.Is(err, script.ErrAlreadyApplied) {
+			return s.errorf("%q: %w", name, err).WithHint("to go the other way, add or drop --reverse")
+		} else if err != nil {
 			return s.errorf("%q: %w", name, err).WithHint("make the script from what xylem store get prints")
 		}
 		return t.patch(ctx, d, found, edits)
 	})
 }
 
-func (t *change) patch(ctx context.Context, d *document, under dtd, edits *script.Script) error {
+func (t *change) patch(ctx context.Context, d *document, under dtd, edits *script.Script) (err error) {
+	defer limits.Catch(&err)
 	if len(edits.Operations) == 0 && edits.Doctypes == nil && edits.Old == edits.New {
 		return nil
 	}
-	e := &editor{change: t, ctx: ctx, doc: d}
-	if err := e.apply(edits.Operations); err != nil {
+	if err := t.newEditor(ctx, d).apply(edits.Operations); err != nil {
 		return err
 	}
 	if edits.Doctypes != nil {
@@ -73,13 +77,13 @@ func (t *change) patch(ctx context.Context, d *document, under dtd, edits *scrip
 		}
 	}
 	d.digest, d.dtdOutdated = edits.New, true
-	if d.Instances <= alwaysChecked+checkedPerOperation*int64(len(edits.Operations)) {
+	if !edits.Unaltered || d.Instances <= alwaysChecked+checkedPerOperation*int64(len(edits.Operations)) {
 		result, err := t.surveyStored(ctx, d, &under.doctype)
 		if err != nil {
 			return err
 		}
 		if result.digester.Sum() != edits.New {
-			return errors.New("the script is damaged: its operations do not give the document that it promises")
+			return script.ErrBrokenPromise
 		}
 		under, d.dtdOutdated = result.dtd(), false
 	}
@@ -99,12 +103,29 @@ type operation struct {
 	rebound bool
 }
 
+// absorb makes one operation of two that do the same to neighbours, so that their rows get keys together.
+func (op *operation) absorb(next script.Operation) bool {
+	follows := func(first, second script.Place) bool {
+		last := len(first) - 1
+		return len(first) == len(second) && (last < 0 || second[last] == first[last]+op.Count && slices.Equal(first[:last], second[:last]))
+	}
+	if next.Kind != op.Kind || op.Kind == script.Update || !follows(op.From, next.From) || !follows(op.To, next.To) {
+		return false
+	}
+	op.Count, op.New = op.Count+next.Count, append(op.New, next.New...)
+	return true
+}
+
 // apply takes nodes out from the end of the old document backwards, and then builds the new one from its start on.
 // In that order every place means what it says when its turn comes.
 func (e *editor) apply(list []script.Operation) error {
-	all := make([]*operation, len(list))
+	var all []*operation
 	for i, op := range list {
-		all[i] = &operation{Operation: op, number: i + 1}
+		e.meter.Take(int(unsafe.Sizeof(operation{})))
+		if len(all) == 0 || !all[len(all)-1].absorb(op) {
+			op.New = slices.Clip(op.New)
+			all = append(all, &operation{Operation: op, number: i + 1})
+		}
 	}
 	leaving := sorted(all, func(a, b *operation) int { return slices.Compare(b.From, a.From) }, script.Delete, script.Move)
 	arriving := sorted(all, func(a, b *operation) int {
@@ -149,7 +170,8 @@ func (e *editor) arrive(op *operation) error {
 	case script.Insert:
 		return e.put(op.To, op.Count, func(above lineage) []row { return e.shred(above, op.New) })
 	}
-	op.rebound = true
+	op.rebound = slices.ContainsFunc(op.rows, func(r row) bool { return len(lineage{r}.scope()) > 0 })
+	defer func() { op.rows = nil }()
 	return e.put(op.To, op.Count, func(lineage) []row { return op.rows })
 }
 
@@ -158,6 +180,7 @@ func (e *editor) shred(above lineage, nodes []*xdm.Node) []row {
 	s := newShredder(e.paths, 0, above.node().path, 1)
 	s.scope = above.scope()
 	for _, node := range nodes {
+		e.meter.Take(2 * (node.End() - node.Index()) * int(unsafe.Sizeof(row{})))
 		node.Send(s)
 		s.endText()
 	}
@@ -168,6 +191,11 @@ var errOtherNode = errors.New("the node there is not the one that the script exp
 
 // update replaces a leaf, or the tag of an element.
 func (e *editor) update(op *operation) error {
+	if above, err := e.locate(op.To[:len(op.To)-1]); err != nil {
+		return err
+	} else if parent := above.node(); parent.path.kind == xdm.ElementKind && parent.value != "" {
+		return e.updateValue(parent, op)
+	}
 	return e.within(op.To[:len(op.To)-1], func(above lineage) error {
 		found, err := e.children(above.node().extent, op.To[len(op.To)-1], 1)
 		if err != nil || len(found) == 0 {
@@ -188,6 +216,18 @@ func (e *editor) update(op *operation) error {
 		}
 		return e.replace(&old, &after)
 	})
+}
+
+// updateValue replaces a text that is all the content of its element.
+func (e *editor) updateValue(element *row, op *operation) error {
+	before, after := op.Old[0], op.New[0]
+	switch {
+	case op.To[len(op.To)-1] != 1:
+		return errNoSuchPlace
+	case before.Kind() != xdm.TextKind || after.Kind() != xdm.TextKind || before.StringValue() != element.value:
+		return errOtherNode
+	}
+	return e.setValue(element, after.StringValue())
 }
 
 // replace rewrites a row. Its descendants are rewritten only if their paths change with its name.
@@ -221,7 +261,7 @@ func (e *editor) dropNeedlessBindings(op *operation) error {
 	if !op.rebound {
 		return nil
 	}
-	above, err := e.locate(e.ctx, e.doc, op.To[:len(op.To)-1])
+	above, err := e.locate(op.To[:len(op.To)-1])
 	if err != nil {
 		return err
 	}
@@ -230,13 +270,14 @@ func (e *editor) dropNeedlessBindings(op *operation) error {
 		return err
 	}
 	var changed []row
+	above = slices.Clone(above)
 	err = e.scan(e.ctx, e.paths.selectDeclaring(), run[0].id, run[len(run)-1].end(), func(r *row) error {
 		for above.node().end() < r.id {
 			above = above[:len(above)-1]
 		}
 		scope, kept := above.scope(), *r
 		kept.attributes = slices.DeleteFunc(slices.Clone(r.attributes), func(a attributeValue) bool {
-			return a.declares && inForce(scope, a.prefix) == a.value
+			return a.declares && script.InForce(scope, a.prefix) == a.value
 		})
 		if above = append(above, kept); len(kept.attributes) < len(r.attributes) {
 			changed = append(changed, kept)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/diff"
 	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/testenv/randomxml"
 	"github.com/xylem-mediator/xylem/internal/xdm"
@@ -67,7 +68,15 @@ func revise(t *testing.T, random *rand.Rand, text string) string {
 }
 
 func scriptFor(t testing.TB, before, after string) *script.Script {
-	edits, err := diff.Script(parse(t, before), parse(t, after), diff.Options{})
+	edits, err := diff.Script(parse(t, before), parse(t, after), diff.Options{}, limits.Default())
+	must(t, err)
+	var text strings.Builder
+	must(t, edits.Write(&text))
+	return readScript(t, text.String())
+}
+
+func readScript(t testing.TB, text string) *script.Script {
+	edits, err := script.Read(parse(t, text), limits.Default())
 	must(t, err)
 	return edits
 }
@@ -190,10 +199,52 @@ func TestScriptsForOtherDocumentsAndDamagedOnesChangeNothing(t *testing.T) {
 		{Kind: script.Copy, From: script.Place{1, 2}, To: script.Place{1, 9}, Count: 1},
 	} {
 		edits := scriptFor(t, text, "<a><b>2</b><c/></a>")
-		edits.Operations = append(edits.Operations, op)
+		edits.Operations, edits.Unaltered = append(edits.Operations, op), false
 		if err := s.Patch(t.Context(), "a", edits); !strings.Contains(fmt.Sprint(err), "the script is damaged") || get(t, s, "a") != text {
 			t.Errorf("%+v gave %v", op, err)
 		}
+	}
+}
+
+func TestAnAlteredScriptIsRefusedOnALargeDocument(t *testing.T) {
+	s, text := newStore(t), list(alwaysChecked/4+100)
+	must(t, s.Add(t.Context(), false, input("list", text)))
+	var written strings.Builder
+	must(t, scriptFor(t, text, strings.Replace(text, "<n>70</n>", "<n>seventy</n>", 1)).Write(&written))
+	altered := readScript(t, strings.Replace(written.String(), "seventy", "eighty", 1))
+	if err := s.Patch(t.Context(), "list", altered); !errors.Is(err, script.ErrBrokenPromise) || get(t, s, "list") != text {
+		t.Errorf("got %v", err)
+	}
+	must(t, s.Patch(t.Context(), "list", readScript(t, strings.Replace(written.String(), "checksum=", "other=", 1))))
+}
+
+func TestManyEditsAmongManySiblings(t *testing.T) {
+	random := rand.New(rand.NewPCG(*seed, 2))
+	var items []string
+	for i := range 3 * landmarkSpacing {
+		items = append(items, fmt.Sprintf("<i>%d</i>", i))
+	}
+	s, text := newStore(t), "<r>"+strings.Join(items, "")+"</r>"
+	must(t, s.Add(t.Context(), false, input("r", text)))
+	for round, edits := range []int{3, 4 * mostShifts, 3, mostShifts, 1} {
+		for i := range edits {
+			from, to := random.IntN(len(items)-3), random.IntN(len(items)-3)
+			run := slices.Clone(items[from : from+1+random.IntN(3)])
+			switch i % 3 {
+			case 0:
+				items = slices.Insert(slices.Delete(items, from, from+len(run)), to, run...)
+			case 1:
+				items = slices.Insert(items, to, fmt.Sprintf("<n>%d %d</n>", round, i), "<m/>")
+			default:
+				items = slices.Delete(items, from, from+len(run))
+			}
+		}
+		next := "<r>" + strings.Join(items, "") + "</r>"
+		must(t, s.Patch(t.Context(), "r", scriptFor(t, text, next)))
+		if text = next; get(t, s, "r") != text {
+			t.Fatalf("round %d gives another document", round)
+		}
+		checkInvariants(t, s)
 	}
 }
 

@@ -113,11 +113,12 @@ func (h *History) oldestAlert(ctx context.Context, channel string) (id int64, a 
 		if err := rows.Scan(&id, &content); err != nil {
 			return err
 		}
-		content, err := h.decompress(content)
+		text, err := decompress(content)
 		if err != nil {
 			return err
 		}
-		return json.Unmarshal(content, &a)
+		defer text.Close()
+		return json.NewDecoder(text).Decode(&a)
 	}, `SELECT id, content FROM alerts WHERE watch = ? AND channel = ? ORDER BY id LIMIT 1`, channel)
 	return id, a, err
 }

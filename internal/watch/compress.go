@@ -1,6 +1,8 @@
 package watch
 
 import (
+	"bytes"
+	"io"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -30,12 +32,11 @@ func compress(content []byte) ([]byte, error) {
 	return e.EncodeAll(content, nil), nil
 }
 
-func (h *History) decompress(content []byte) ([]byte, error) {
-	decoder, err := zstd.NewReader(nil, zstd.WithDecoderDictRaw(dictionaryID, []byte(dictionary)),
-		zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(uint64(h.limits.MemoryBytes)))
+func decompress(content []byte) (io.ReadCloser, error) {
+	decoder, err := zstd.NewReader(bytes.NewReader(content),
+		zstd.WithDecoderDictRaw(dictionaryID, []byte(dictionary)), zstd.WithDecoderConcurrency(1))
 	if err != nil {
 		return nil, err
 	}
-	defer decoder.Close()
-	return decoder.DecodeAll(content, nil)
+	return decoder.IOReadCloser(), nil
 }

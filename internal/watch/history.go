@@ -1,7 +1,6 @@
 package watch
 
 import (
-	"bytes"
 	"context"
 	"database/sql"
 	"encoding/json"
@@ -122,30 +121,43 @@ func (h *History) Document(ctx context.Context, number int) (*xdm.Node, error) {
 	if reached != number {
 		return nil, xdm.Errorf("", "%q %w %d any more", h.name, ErrNoVersion, number)
 	}
-	var document *xdm.Node
-	for i, content := range contents {
-		if document, err = h.stepBack(ctx, document, content); err != nil {
-			return nil, h.fault(fmt.Sprintf("read version %d in", number+len(contents)-1-i), err)
-		}
+	document, err := h.rebuild(ctx, contents[0], contents[1:])
+	if err != nil {
+		return nil, h.fault(fmt.Sprintf("read version %d in", number), err)
 	}
 	return document, nil
 }
 
-// stepBack makes a version from its content and the next version, which is nil if the content is whole.
-func (h *History) stepBack(ctx context.Context, next *xdm.Node, content []byte) (*xdm.Node, error) {
-	text, err := h.decompress(content)
+// rebuild makes a version from a later one that is whole, and the scripts that lead back from that.
+func (h *History) rebuild(ctx context.Context, whole []byte, undo [][]byte) (*xdm.Node, error) {
+	document, err := h.parse(ctx, whole)
+	if err != nil || len(undo) == 0 {
+		return document, err
+	}
+	patcher := script.NewPatcher(document, h.limits)
+	for _, content := range undo {
+		parsed, err := h.parse(ctx, content)
+		if err != nil {
+			return nil, err
+		}
+		s, err := script.Read(parsed, h.limits)
+		if err == nil {
+			err = patcher.Apply(s)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return patcher.Result()
+}
+
+func (h *History) parse(ctx context.Context, content []byte) (*xdm.Node, error) {
+	text, err := decompress(content)
 	if err != nil {
 		return nil, err
 	}
-	parsed, err := xmlread.Parse(ctx, bytes.NewReader(text), xmlread.Options{Name: h.name, Limits: script.ReadLimits(h.limits)})
-	if err != nil || next == nil {
-		return parsed, err
-	}
-	s, err := script.Read(parsed)
-	if err != nil {
-		return nil, err
-	}
-	return s.Apply(next, h.limits)
+	defer text.Close()
+	return xmlread.Parse(ctx, text, xmlread.Options{Name: h.name, Limits: script.ReadLimits(h.limits)})
 }
 
 // Prune removes the versions that are both older than before and not among the newest keep. The newest always stays.

@@ -84,6 +84,9 @@ func (w *Watch) save(ctx context.Context, h *History, r *run) (int, error) {
 }
 
 func (w *Watch) queueChange(r *run) ([]statement, error) {
+	if len(w.Channels) == 0 {
+		return nil, nil
+	}
 	a, err := changeAlert(w.Name, r)
 	if err != nil {
 		return nil, err
@@ -93,7 +96,7 @@ func (w *Watch) queueChange(r *run) ([]statement, error) {
 
 // undoScript returns, compressed, the script from the new document to the previous one.
 func (w *Watch) undoScript(r *run) ([]byte, error) {
-	undo, err := diff.Script(r.document, r.previous, r.options)
+	undo, err := diff.Script(r.document, r.previous, r.options, w.Limits)
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +105,7 @@ func (w *Watch) undoScript(r *run) ([]byte, error) {
 		return nil, err
 	}
 	var text bytes.Buffer
-	if err := undo.Write(&text); err != nil {
+	if err := undo.WriteBare(&text); err != nil {
 		return nil, err
 	}
 	return compress(text.Bytes())

@@ -142,7 +142,7 @@ func (w *Watch) check(ctx context.Context, h *History) (Outcome, error) {
 			return Outcome{}, err
 		}
 	}
-	if r.comparison, err = diff.Compare(r.previous, r.document, options); err != nil {
+	if r.comparison, err = diff.Compare(r.previous, r.document, options, w.Limits); err != nil {
 		return Outcome{}, err
 	}
 	version, err := w.save(ctx, h, &r)

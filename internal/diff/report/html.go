@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/xylem-mediator/xylem/internal/diff"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -29,9 +30,13 @@ type htmlWriter struct {
 }
 
 // WriteHTML writes a page that needs no other file and runs no script. The names say what the two documents are.
-func WriteHTML(w io.Writer, c *diff.Comparison, oldName, newName string) error {
+func WriteHTML(w io.Writer, c *diff.Comparison, oldName, newName string) (err error) {
+	defer limits.Catch(&err)
 	h := htmlWriter{Writer: bufio.NewWriter(w), anchors: map[*xdm.Node]int{}, linked: map[int]bool{}}
-	rows := SideBySide(c)
+	rows, err := SideBySide(c)
+	if err != nil {
+		return err
+	}
 	h.number(rows)
 	oldName, newName = html.EscapeString(oldName), html.EscapeString(newName)
 	fmt.Fprintf(h, `<!DOCTYPE html>

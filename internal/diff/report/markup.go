@@ -3,6 +3,7 @@ package report
 import (
 	"strings"
 
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -75,6 +76,9 @@ func content(node *xdm.Node) string {
 	if node.Kind() != xdm.ElementKind {
 		return node.StringValue()
 	}
+	if child := node.FirstChild(); child != nil && child.Kind() == xdm.TextKind && child.NextSibling() == nil {
+		return child.StringValue()
+	}
 	var text strings.Builder
 	for child := range node.Children {
 		for _, span := range wholeLine(child) {
@@ -87,8 +91,8 @@ func content(node *xdm.Node) string {
 func wholeLine(node *xdm.Node) []Span { return enclose(node, nil, []Span{{Text: content(node)}}) }
 
 // markedWords returns two texts with their differences marked.
-func markedWords(before, after string) (left, right []Span) {
-	hunks := compareWords(before, after)
+func markedWords(before, after string, meter *limits.Meter) (left, right []Span) {
+	hunks := compareWords(before, after, meter)
 	if !mostlyShared(hunks) {
 		hunks = []hunk{{removed: before, added: after}}
 	}

@@ -2,13 +2,18 @@
 package report
 
 import (
+	"bufio"
+	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
+	"unsafe"
 
 	"github.com/xylem-mediator/xylem/internal/diff"
 	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/serialize"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -95,38 +100,62 @@ func plural(count int, noun string) string {
 }
 
 // New spells out the changes of c.
-func New(c *diff.Comparison) (*Report, error) {
+func New(c *diff.Comparison) (_ *Report, err error) {
+	defer limits.Catch(&err)
+	c.Meter.Take(len(c.Changes) * int(unsafe.Sizeof(Operation{})))
 	r := &Report{Operations: make([]Operation, len(c.Changes)), Summary: Summarize(c), Warnings: c.Warnings}
 	for i, change := range c.Changes {
-		node := subject(change)
-		op := Operation{Op: string(change.Kind), Node: kindName(node), Path: c.Path(node)}
-		if record := c.Record(node); record != nil {
-			op.Record = c.Step(record)
-		}
-		var err error
-		if change.Kind == script.Move || change.Kind == script.Copy {
-			op.From = c.Path(change.Old)
-		} else if op.Old, err = valueOf(change.Kind, change.Old); err == nil {
-			op.New, err = valueOf(change.Kind, change.New)
-		}
-		if err != nil {
+		if r.Operations[i], err = operationOf(c, change); err != nil {
 			return nil, err
 		}
-		r.Operations[i] = op
 	}
 	return r, nil
 }
 
-// WriteJSON writes the report of c.
-func WriteJSON(w io.Writer, c *diff.Comparison) error {
-	r, err := New(c)
-	if err != nil {
-		return err
+func operationOf(c *diff.Comparison, change diff.Change) (op Operation, err error) {
+	node := subject(change)
+	op = Operation{Op: string(change.Kind), Node: kindName(node), Path: c.Path(node)}
+	if record := c.Record(node); record != nil {
+		op.Record = c.Step(record)
 	}
-	encoder := json.NewEncoder(w)
+	if change.Kind == script.Move || change.Kind == script.Copy {
+		op.From = c.Path(change.Old)
+	} else if op.Old, err = valueOf(c, change.Kind, change.Old); err == nil {
+		op.New, err = valueOf(c, change.Kind, change.New)
+	}
+	c.Meter.Take(len(op.Path) + len(op.Record) + len(op.From))
+	return op, err
+}
+
+// WriteJSON writes the Report of c, and holds only one operation at a time.
+func WriteJSON(w io.Writer, c *diff.Comparison) (err error) {
+	defer limits.Catch(&err)
+	out := bufio.NewWriter(w)
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
+	write := func(lead, indent string, value any) {
+		text.Reset()
+		encoder.SetIndent(indent, "  ")
+		err = cmp.Or(err, encoder.Encode(value))
+		fmt.Fprintf(out, "%s%s", lead, bytes.TrimSpace(text.Bytes()))
+	}
+	fmt.Fprint(out, "{\n  \"operations\": [")
+	separator, end := "", "]"
+	for _, change := range c.Changes {
+		op, err := operationOf(c, change)
+		if err != nil {
+			return err
+		}
+		write(separator+"\n    ", "    ", op)
+		separator, end = ",", "\n  ]"
+	}
+	write(end+",\n  \"summary\": ", "  ", Summarize(c))
+	if len(c.Warnings) > 0 {
+		write(",\n  \"warnings\": ", "  ", c.Warnings)
+	}
+	fmt.Fprint(out, "\n}\n")
+	return cmp.Or(err, out.Flush())
 }
 
 // subject is the node that a change is told by.
@@ -137,17 +166,34 @@ func subject(change diff.Change) *xdm.Node {
 	return change.Old
 }
 
-func valueOf(kind script.Kind, node *xdm.Node) (*string, error) {
+func valueOf(c *diff.Comparison, kind script.Kind, node *xdm.Node) (*string, error) {
 	switch {
 	case node == nil:
 		return nil, nil
 	case node.Kind() != xdm.ElementKind:
-		return new(node.StringValue()), nil
+		c.Meter.Take(spellingCost * len(c.Value(node)))
+		return new(c.Value(node)), nil
 	case kind == script.Update:
 		return new(fullName(node)), nil
 	}
+	c.Meter.Take(spellingCost * markupBytes(node))
 	text, err := serialize.String(xdm.Sequence{node}, serialize.Parameters{})
 	return &text, err
+}
+
+// spellingCost is how many times a text is held while it is escaped and written out.
+const spellingCost = 3
+
+// markupBytes is about the length of a subtree as XML.
+func markupBytes(root *xdm.Node) (bytes int) {
+	const tagBytes = 16
+	nodes := root.Tree().Nodes[root.Index():root.End()]
+	for i := range nodes {
+		if bytes += tagBytes; nodes[i].Kind() != xdm.ElementKind {
+			bytes += len(nodes[i].StringValue())
+		}
+	}
+	return bytes
 }
 
 func fullName(element *xdm.Node) string {

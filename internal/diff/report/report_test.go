@@ -2,14 +2,17 @@ package report
 
 import (
 	"bytes"
+	"encoding/json"
 	"flag"
 	"io"
 	"math/rand/v2"
 	"os"
+	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/xylem-mediator/xylem/internal/diff"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 )
 
@@ -25,7 +28,7 @@ func must[T any](value T, err error) T {
 func compare(before, after string, keys ...string) *diff.Comparison {
 	return must(diff.Compare(
 		must(xmlread.ParseString(before, xmlread.Options{})), must(xmlread.ParseString(after, xmlread.Options{})),
-		diff.Options{Keys: keys}))
+		diff.Options{Keys: keys}, limits.Default()))
 }
 
 func papers() *diff.Comparison {
@@ -42,7 +45,7 @@ func TestGoldenReports(t *testing.T) {
 	for file, write := range map[string]func(io.Writer) error{
 		"testdata/report.txt":  func(w io.Writer) error { return WriteText(w, papers(), false) },
 		"testdata/report.json": func(w io.Writer) error { return WriteJSON(w, papers()) },
-		"testdata/rows.txt":    func(w io.Writer) error { return writeRows(w, SideBySide(papers())) },
+		"testdata/rows.txt":    func(w io.Writer) error { return writeRows(w, must(SideBySide(papers()))) },
 	} {
 		got := written(write)
 		if *update {
@@ -115,11 +118,39 @@ func TestHunksSpellBothTexts(t *testing.T) {
 	for range 3000 {
 		before, after := text(), text()
 		var left, right string
-		for _, h := range compareWords(before, after) {
+		for _, h := range compareWords(before, after, limits.Default().Meter("")) {
 			left, right = left+h.same+h.removed, right+h.same+h.added
 		}
 		if left != before || right != after {
 			t.Fatalf("%q and %q come out as %q and %q", before, after, left, right)
+		}
+	}
+}
+
+func TestAChangeInAHugeTextIsMarkedAlone(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, tokens := range [][]string{{"A", "C", "G", "T"}, {"heme ", "iron ", "zinc "}, {"血", "鉄"}} {
+		var parts [3]strings.Builder
+		for i := range 300_000 {
+			parts[i%3].WriteString(tokens[random.IntN(len(tokens))])
+		}
+		first, second, third := parts[0].String(), parts[1].String(), parts[2].String()
+		var left, marked string
+		for _, h := range compareWords(first+second+"?"+third, first+"!"+second+third, limits.Default().Meter("")) {
+			left, marked = left+h.same+h.removed, marked+h.removed+h.added
+		}
+		if left != first+second+"?"+third || marked != "!?" {
+			t.Errorf("among %q, %.40q is marked", tokens, marked)
+		}
+	}
+}
+
+func TestJSONIsTheReport(t *testing.T) {
+	for _, c := range []*diff.Comparison{papers(), compare("<r/>", "<r/>"), compare("<r><e/></r>", "<r><e/></r>", "e=@k")} {
+		var got Report
+		must(0, json.Unmarshal([]byte(written(func(w io.Writer) error { return WriteJSON(w, c) })), &got))
+		if want := must(New(c)); !reflect.DeepEqual(&got, want) {
+			t.Errorf("got %+v, want %+v", got, want)
 		}
 	}
 }

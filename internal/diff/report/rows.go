@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/xylem-mediator/xylem/internal/diff"
 	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -66,7 +68,8 @@ type layout struct {
 }
 
 // SideBySide lays the two documents out in rows, with the unchanged parts folded.
-func SideBySide(c *diff.Comparison) []Row {
+func SideBySide(c *diff.Comparison) (_ []Row, err error) {
+	defer limits.Catch(&err)
 	l := layout{c: c, touched: map[*xdm.Node]bool{}, budget: allFoldNodes}
 	for _, change := range c.Changes {
 		for _, node := range []*xdm.Node{change.Old, change.New} {
@@ -74,18 +77,37 @@ func SideBySide(c *diff.Comparison) []Row {
 				continue
 			}
 			for ; node != nil && !l.touched[node]; node = node.Parent() {
+				c.Meter.Take(spanBytes)
 				l.touched[node] = true
 			}
 		}
 	}
 	if len(c.Changes) > 0 {
-		return l.children(nil, c.Root(), 0)
+		return l.children(nil, c.Root(), 0), nil
 	}
 	var all []diff.Pair
 	for child := range c.Root().New.Children {
 		all = append(all, diff.Pair{New: child})
 	}
-	return l.unchanged(nil, all, 0)
+	return l.unchanged(nil, all, 0), nil
+}
+
+// About what a row and a span take.
+const (
+	rowBytes  = int(unsafe.Sizeof(Row{}))
+	spanBytes = int(unsafe.Sizeof(Span{}))
+)
+
+// expect tells the meter of the first line of a node, and of the larger list that rows may have to move to.
+func (l *layout) expect(rows []Row, node *xdm.Node) {
+	bytes := rowBytes + 8*spanBytes*(1+len(node.Attributes()))
+	if isLine(node) {
+		bytes += spellingCost * markupBytes(node)
+	}
+	if cap(rows)-len(rows) < 2 {
+		bytes += len(rows) * rowBytes
+	}
+	l.c.Meter.Take(bytes)
 }
 
 func (l *layout) children(rows []Row, parent diff.Pair, depth int) []Row {
@@ -95,7 +117,7 @@ func (l *layout) children(rows []Row, parent diff.Pair, depth int) []Row {
 		switch {
 		case isQuiet && i == 0 && isLine(p.New):
 			// A record's first field usually names it.
-			rows = subtreeRows(rows, p.New, Row{State: Same, Depth: depth})
+			rows = l.subtreeRows(rows, p.New, Row{State: Same, Depth: depth})
 		case isQuiet:
 			quiet = append(quiet, p)
 		default:
@@ -112,7 +134,7 @@ func (l *layout) unchanged(rows []Row, run []diff.Pair, depth int) []Row {
 		return rows
 	}
 	if len(run) == 1 && isLine(run[0].New) {
-		return subtreeRows(rows, run[0].New, Row{State: Same, Depth: depth})
+		return l.subtreeRows(rows, run[0].New, Row{State: Same, Depth: depth})
 	}
 	nodes := 0
 	for _, p := range run {
@@ -121,7 +143,7 @@ func (l *layout) unchanged(rows []Row, run []diff.Pair, depth int) []Row {
 	fold := Row{State: Fold, Depth: depth, Note: describeRun(run)}
 	if l.affords(nodes) {
 		for _, p := range run {
-			fold.Rows = subtreeRows(fold.Rows, p.New, Row{State: Same, Depth: depth})
+			fold.Rows = l.subtreeRows(fold.Rows, p.New, Row{State: Same, Depth: depth})
 		}
 	}
 	return append(rows, fold)
@@ -158,6 +180,7 @@ func describeRun(run []diff.Pair) string {
 }
 
 func (l *layout) pair(rows []Row, p, parent diff.Pair, depth int) []Row {
+	l.expect(rows, cmp.Or(p.New, p.Old))
 	first := len(rows)
 	switch p.State {
 	case diff.Kept:
@@ -170,7 +193,7 @@ func (l *layout) pair(rows []Row, p, parent diff.Pair, depth int) []Row {
 			rows = l.both(rows, p, depth)
 			rows[first].State = Moved
 		case l.affords(p.New.End() - p.New.Index()):
-			rows = foldTail(subtreeRows(rows, p.New, style), first+openMovedRows)
+			rows = foldTail(l.subtreeRows(rows, p.New, style), first+openMovedRows)
 		default:
 			rows = append(rows, styled(style, p.New, firstLine(p.New)))
 		}
@@ -220,7 +243,7 @@ func (l *layout) both(rows []Row, p diff.Pair, depth int) []Row {
 	}
 	row := Row{State: Changed, Depth: depth, starts: [2]*xdm.Node{p.Old, p.New}}
 	if isLine(p.Old) && isLine(p.New) {
-		left, right := markedWords(content(p.Old), content(p.New))
+		left, right := markedWords(content(p.Old), content(p.New), l.c.Meter)
 		row.Left, row.Right = enclose(p.Old, changed, left), enclose(p.New, changed, right)
 		return append(rows, row)
 	}
@@ -234,20 +257,22 @@ func (l *layout) both(rows []Row, p diff.Pair, depth int) []Row {
 
 // recordName is what tells an element from its siblings, if it is a record.
 func (l *layout) recordName(element *xdm.Node) string {
-	if l.c.Record(element) != element {
+	// Asking for the record costs a walk to the root, which the step alone can mostly save.
+	if !strings.HasSuffix(l.c.Step(element), "]") || l.c.Record(element) != element {
 		return ""
 	}
 	return l.c.Step(element)
 }
 
 // subtreeRows adds the lines of a node that has no change within it.
-func subtreeRows(rows []Row, node *xdm.Node, style Row) []Row {
+func (l *layout) subtreeRows(rows []Row, node *xdm.Node, style Row) []Row {
+	l.expect(rows, node)
 	if rows = append(rows, styled(style, node, firstLine(node))); isLine(node) {
 		return rows
 	}
 	for child := range node.Children {
 		if !isSpace(child) {
-			rows = subtreeRows(rows, child, Row{State: style.State, Depth: style.Depth + 1})
+			rows = l.subtreeRows(rows, child, Row{State: style.State, Depth: style.Depth + 1})
 		}
 	}
 	return append(rows, styled(style, nil, endTag(node)))

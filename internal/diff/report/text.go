@@ -11,6 +11,7 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/diff"
 	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -43,7 +44,8 @@ type textWriter struct {
 }
 
 // WriteText writes each change with its path and values, and then the summary line. Warnings are left to the caller.
-func WriteText(w io.Writer, c *diff.Comparison, colour bool) error {
+func WriteText(w io.Writer, c *diff.Comparison, colour bool) (err error) {
+	defer limits.Catch(&err)
 	t := textWriter{Writer: bufio.NewWriter(w), c: c, colour: colour}
 	for _, change := range c.Changes {
 		t.change(change)
@@ -72,7 +74,7 @@ func (t *textWriter) change(change diff.Change) {
 	fmt.Fprintf(t, "%s %s\n", t.paint(colour, fmt.Sprintf("%-7s", verb(change.Kind))), t.paint(bold, printable(t.c.Path(subject(change)))))
 	switch change.Kind {
 	case script.Insert, script.Delete:
-		if values := outline(subject(change)); values != "" {
+		if values := outline(t.c, subject(change)); values != "" {
 			t.detail(t.paint(colour, values))
 		}
 	case script.Update:
@@ -89,7 +91,7 @@ func (t *textWriter) update(before, after *xdm.Node) {
 	case before.Kind() == xdm.ElementKind:
 		t.detail("renamed: " + t.paint(red, printable(fullName(before))) + " -> " + t.paint(green, printable(fullName(after))))
 	case before.Kind() != xdm.TextKind || !isProse(before.Parent()) || !isProse(after.Parent()):
-		t.values(before.StringValue(), after.StringValue())
+		t.values(t.c.Value(before), t.c.Value(after))
 	case t.shown == after.Parent():
 		t.detail("(shown above)")
 	default:
@@ -98,7 +100,7 @@ func (t *textWriter) update(before, after *xdm.Node) {
 		if was, is := before.Parent().StringValue(), after.Parent().StringValue(); was != is {
 			t.values(was, is)
 		} else {
-			t.values(before.StringValue(), after.StringValue())
+			t.values(t.c.Value(before), t.c.Value(after))
 		}
 	}
 }
@@ -108,14 +110,16 @@ func (t *textWriter) values(before, after string) {
 		t.detail(t.paint(red, quoted(before)) + " -> " + t.paint(green, quoted(after)))
 		return
 	}
-	hunks := compareWords(before, after)
+	hunks := compareWords(before, after, t.c.Meter)
 	if !mostlyShared(hunks) {
+		t.c.Meter.Take(spellingCost * max(len(before), len(after)))
 		t.detail("old: " + t.paint(red, printable(before)))
 		t.detail("new: " + t.paint(green, printable(after)))
 		return
 	}
 	var line strings.Builder
 	for i, h := range hunks {
+		t.c.Meter.Take(spellingCost * (len(h.removed) + len(h.added) + surroundings))
 		line.WriteString(printable(shorten(h.same, i > 0, h.removed != "" || h.added != "")))
 		if h.removed != "" {
 			line.WriteString(t.paint(red, "[-"+printable(h.removed)+"-]"))
@@ -129,19 +133,19 @@ func (t *textWriter) values(before, after string) {
 
 // shorten keeps of unchanged text what stands next to a change before or after it.
 func shorten(text string, keepStart, keepEnd bool) string {
-	characters := []rune(text)
-	if len(characters) <= 3*surroundings {
+	if len(firstCharacters(text, 3*surroundings)) == len(text) {
 		return text
 	}
 	var start, end string
 	if keepStart {
-		start = string(characters[:surroundings])
+		start = firstCharacters(text, surroundings)
 		if space := strings.LastIndexByte(start, ' '); space > 0 {
 			start = start[:space+1]
 		}
 	}
 	if keepEnd {
-		end = string(characters[len(characters)-surroundings:])
+		last := []rune(text[max(0, len(text)-utf8.UTFMax*surroundings):])
+		end = string(last[len(last)-surroundings:])
 		end = end[max(strings.IndexByte(end, ' '), 0):]
 	}
 	return start + "…" + end
@@ -156,10 +160,10 @@ func origin(c *diff.Comparison, change diff.Change) string {
 }
 
 // outline lists the first values of a subtree, each with its name.
-func outline(root *xdm.Node) string {
+func outline(c *diff.Comparison, root *xdm.Node) string {
 	attributes := root.Attributes()
 	if isLine(root) && len(attributes) == 0 {
-		return quoted(clip(root.StringValue()))
+		return quoted(clip(c.Value(root)))
 	}
 	var values []string
 	length, omitted := 0, 0
@@ -190,8 +194,17 @@ func outline(root *xdm.Node) string {
 }
 
 func clip(text string) string {
-	if characters := []rune(text); len(characters) > outlineValue {
-		return string(characters[:outlineValue]) + "…"
+	if start := firstCharacters(text, outlineValue); len(start) < len(text) {
+		return start + "…"
+	}
+	return text
+}
+
+func firstCharacters(text string, count int) string {
+	for at := range text {
+		if count--; count < 0 {
+			return text[:at]
+		}
 	}
 	return text
 }

@@ -3,6 +3,7 @@ package script
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
@@ -14,6 +15,9 @@ var (
 	ErrOtherDocument  = errors.New("the script was not made for this document")
 	ErrAlreadyApplied = errors.New("the document is already what the script would make of it")
 )
+
+// ErrBrokenPromise is for a script whose result is not the document that its digest names.
+var ErrBrokenPromise = errors.New("the script is damaged: its operations do not give the document that it promises")
 
 // Check refuses a document, given by its digest, that the script was not made for.
 func (s *Script) Check(document Digest) error {
@@ -28,204 +32,208 @@ func (s *Script) Check(document Digest) error {
 
 // Apply returns the new document. It checks both the document and the result against the script's digests.
 func (s *Script) Apply(document *xdm.Node, bounds limits.Limits) (*xdm.Node, error) {
-	if err := s.Check(DigestOf(document)); err != nil {
+	p := NewPatcher(document, bounds)
+	if err := p.Apply(s); err != nil {
 		return nil, err
 	}
-	p := patcher{
-		source: document, fates: make([]fate, document.End()),
-		children: map[*xdm.Node][]*xdm.Node{}, updates: map[*xdm.Node]*xdm.Node{},
+	return p.Result()
+}
+
+// Patcher applies a series of scripts to a document. Each costs only the siblings on the way to its operations, since
+// the document is written out once, at the end. After an error a Patcher is of no further use.
+type Patcher struct {
+	root *draft
+	// digest and doctype are those that the last script promises.
+	digest  Digest
+	doctype *xdm.Doctype
+	meter   *limits.Meter
+}
+
+// NewPatcher starts from a document, which it does not change.
+func NewPatcher(document *xdm.Node, bounds limits.Limits) *Patcher {
+	return &Patcher{
+		root: newDraft(document), digest: DigestOf(document), doctype: document.Tree().Doctype,
+		meter: bounds.Meter("the patched document is too large to hold in memory"),
 	}
+}
+
+// Apply refuses a script that does not start where the last one ended.
+func (p *Patcher) Apply(s *Script) (err error) {
+	defer limits.Catch(&err)
+	if err := s.Check(p.digest); err != nil {
+		return err
+	}
+	e := edit{Patcher: p, bereft: map[*draft]bool{}}
 	for i, op := range s.Operations {
-		if err := p.note(op); err != nil {
-			return nil, damaged(i, op, err)
+		if err := e.note(op); err != nil {
+			return damaged(i, op, err)
 		}
 	}
-	if p.arriving*bytesPerNode > bounds.MemoryBytes {
-		return nil, &limits.Exceeded{Setting: "memory-bytes", What: "the script adds too many nodes", Limit: bounds.MemoryBytes}
+	for parent := range e.bereft {
+		parent.children = slices.DeleteFunc(parent.children, func(child *draft) bool { return child.leaving })
 	}
-	p.out.Reserve(document.End()+int(p.arriving), 0)
-	p.out.StartDocument()
-	p.writeChildren(arrival{node: document, edited: true}, &p.arrivals)
-	result := p.out.Finish()
-	if DigestOf(result) != s.New {
-		return nil, errors.New("the script is damaged: its operations do not give the document that it promises")
+	if p.digest = s.New; s.Doctypes != nil {
+		p.doctype = s.Doctypes[1]
 	}
-	result.Tree().Doctype = document.Tree().Doctype
-	if s.Doctypes != nil {
-		result.Tree().Doctype = s.Doctypes[1]
+	return e.settle(p.root, &e.targets, nil)
+}
+
+// Result returns the document, if it is the one that the last script promises.
+func (p *Patcher) Result() (_ *xdm.Node, err error) {
+	defer limits.Catch(&err)
+	result := p.root.document(p.meter)
+	if DigestOf(result) != p.digest {
+		return nil, ErrBrokenPromise
 	}
+	result.Tree().Doctype = p.doctype
 	return result, nil
 }
 
-// bytesPerNode is a row of a tree and its share of text.
-const bytesPerNode = 48
-
-// fate says what the operations do to a node of the old document.
-type fate uint8
-
-const (
-	leaves fate = 1 << iota
-	updated
-)
-
-// arrival is a node that an operation puts at a place.
-type arrival struct {
-	node *xdm.Node
-	// edited is set for a node of the old document itself, to which the other operations apply.
-	edited bool
-	// literal is set for a node that the script spells out, and which brings its whole scope.
-	literal bool
-}
-
-// target is a place in the new document at or below which something arrives.
+// target is a place in the new document at or below which something arrives or is updated.
 type target struct {
-	arrival
+	arrival *draft
+	// tag is what the script spells out for the place. It brings its whole scope.
+	tag   *xdm.Node
 	below map[int]*target
 }
 
-func (t *target) at(position int) *target {
-	if t == nil {
-		return nil
-	}
-	return t.below[position]
+// targetBytes is about what a target takes, with its entry in a map.
+const targetBytes = 256
+
+// edit first notes what every operation of one script does to the two documents' places, and then carries that out.
+type edit struct {
+	*Patcher
+	// bereft holds the parents that lose a child.
+	bereft  map[*draft]bool
+	targets target
 }
 
-func (t *target) open(position int) *target {
-	if t.below == nil {
-		t.below = map[int]*target{}
-	}
-	if t.below[position] == nil {
-		t.below[position] = &target{}
-	}
-	return t.below[position]
-}
-
-// patcher first notes what every operation does to the two documents' places, then writes the new one in one pass.
-type patcher struct {
-	source   *xdm.Node
-	children map[*xdm.Node][]*xdm.Node
-	fates    []fate
-	updates  map[*xdm.Node]*xdm.Node
-	arrivals target
-	arriving int64
-	out      xdm.Builder
-}
-
-func (p *patcher) note(op Operation) error {
+func (e *edit) note(op Operation) error {
 	if op.Kind == Insert {
-		return p.arrive(op.To, op.New, arrival{literal: true})
-	}
-	nodes, err := p.find(op.From, op.Count)
-	if err != nil {
-		return err
-	}
-	switch op.Kind {
-	case Copy:
-		return p.arrive(op.To, nodes, arrival{})
-	case Update:
-		if op.New[0].Kind() != nodes[0].Kind() {
-			return fmt.Errorf("the node at %s is of another kind", op.From)
+		for i, node := range op.New {
+			e.target(op.To, i).tag = node
+			if err := e.arrive(op.To, i, newDraft(node)); err != nil {
+				return err
+			}
 		}
-		p.fates[nodes[0].Index()] |= updated
-		p.updates[nodes[0]] = op.New[0]
 		return nil
 	}
-	for _, node := range nodes {
-		if p.fates[node.Index()]&leaves != 0 {
-			return fmt.Errorf("the node at %s is taken twice", op.From)
+	parent, nodes, err := e.find(op.From, op.Count)
+	for i := 0; i < len(nodes) && err == nil; i++ {
+		switch node := nodes[i]; {
+		case op.Kind == Copy:
+			err = e.arrive(op.To, i, node.clone(e.meter))
+		case op.Kind == Update && op.New[0].Kind() != node.tag.Kind():
+			err = fmt.Errorf("the node at %s is of another kind", op.From)
+		case op.Kind == Update:
+			e.target(op.To, i).tag = op.New[0]
+		case node.leaving:
+			err = fmt.Errorf("the node at %s is taken twice", op.From)
+		default:
+			if node.leaving, e.bereft[parent] = true, true; op.Kind == Move {
+				err = e.arrive(op.To, i, node)
+			}
 		}
-		p.fates[node.Index()] |= leaves
 	}
-	if op.Kind == Move {
-		return p.arrive(op.To, nodes, arrival{edited: true})
-	}
-	return nil
+	return err
 }
 
 // find returns count siblings of the old document, from place on.
-func (p *patcher) find(place Place, count int) ([]*xdm.Node, error) {
-	found := []*xdm.Node{p.source}
+func (e *edit) find(place Place, count int) (parent *draft, found []*draft, err error) {
+	found = []*draft{e.root}
 	for _, position := range place {
-		children, known := p.children[found[0]]
-		if !known {
-			children = slices.Collect(found[0].Children)
-			p.children[found[0]] = children
+		parent = found[0]
+		if parent.open(e.meter); position > len(parent.children) {
+			return nil, nil, fmt.Errorf("the document has no node at %s", place)
 		}
-		if position > len(children) {
-			return nil, fmt.Errorf("the document has no node at %s", place)
-		}
-		found = children[position-1:]
+		found = parent.children[position-1:]
 	}
 	if count > len(found) {
-		return nil, fmt.Errorf("the document has fewer than %d nodes from %s on", count, place)
+		return nil, nil, fmt.Errorf("the document has fewer than %d nodes from %s on", count, place)
 	}
-	return found[:count], nil
+	return parent, found[:count], nil
 }
 
-func (p *patcher) arrive(place Place, nodes []*xdm.Node, how arrival) error {
-	parent := &p.arrivals
-	for _, position := range place[:len(place)-1] {
-		parent = parent.open(position)
-	}
-	for i, node := range nodes {
-		slot := parent.open(place[len(place)-1] + i)
-		if slot.node != nil {
-			return fmt.Errorf("two nodes arrive at %s", place)
+// target returns that of the sibling which is offset from a place.
+func (e *edit) target(place Place, offset int) *target {
+	t := &e.targets
+	for i, position := range place {
+		if i == len(place)-1 {
+			position += offset
 		}
-		how.node = node
-		slot.arrival = how
-		if !how.edited {
-			p.arriving += int64(node.End() - node.Index())
+		if t.below == nil {
+			t.below = map[int]*target{}
 		}
+		if t.below[position] == nil {
+			e.meter.Take(targetBytes)
+			t.below[position] = &target{}
+		}
+		t = t.below[position]
 	}
+	return t
+}
+
+func (e *edit) arrive(place Place, offset int, node *draft) error {
+	t := e.target(place, offset)
+	if t.arrival != nil {
+		return fmt.Errorf("two nodes arrive at %s", place)
+	}
+	t.arrival = node
 	return nil
 }
 
-// writeChildren fills each position with what arrives there, or else with the next child that stays.
-func (p *patcher) writeChildren(parent arrival, targets *target) {
-	next := parent.node.FirstChild()
-	for position := 1; ; position++ {
-		slot := targets.at(position)
-		if slot != nil && slot.node != nil {
-			p.write(slot.arrival, slot)
-			continue
-		}
-		for next != nil && parent.edited && p.fates[next.Index()]&leaves != 0 {
-			next = next.NextSibling()
-		}
-		if next == nil {
-			return
-		}
-		p.write(arrival{node: next, edited: parent.edited}, slot)
-		next = next.NextSibling()
+// settle makes a node what its target says. Scope holds the bindings of its ancestors, the innermost last.
+func (e *edit) settle(node *draft, t *target, scope []xdm.Binding) error {
+	if node.leaving = false; t.tag != nil {
+		node.retag(t.tag, scope)
 	}
-}
-
-func (p *patcher) write(a arrival, targets *target) {
-	own, literal := a.node, a.literal
-	if a.edited && p.fates[own.Index()]&updated != 0 {
-		own, literal = p.updates[own], true
+	if t.below == nil {
+		return nil
 	}
-	if own.Kind() != xdm.ElementKind {
-		own.Send(&p.out)
-		return
+	node.open(e.meter)
+	positions := slices.Sorted(maps.Keys(t.below))
+	arriving := slices.DeleteFunc(slices.Clone(positions), func(position int) bool { return t.below[position].arrival == nil })
+	staying := len(node.children)
+	if positions[len(positions)-1] > staying+len(arriving) {
+		return ErrBrokenPromise
 	}
-	StartTag(&p.out, own, literal)
-	p.writeChildren(a, targets)
-	p.out.EndElement()
+	// From the end backwards, each run of children that stay shifts past the arrivals before it.
+	node.children = append(node.children, make([]*draft, len(arriving))...)
+	for earlier, position := range slices.Backward(arriving) {
+		first := position - 1 - earlier
+		copy(node.children[position:], node.children[first:staying])
+		node.children[position-1], staying = t.below[position].arrival, first
+	}
+	scope = append(scope, node.declared...)
+	for _, position := range positions {
+		if err := e.settle(node.children[position-1], t.below[position], scope); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // StartTag sends an element's name, namespaces and attributes. With wholeScope these are all the namespaces in its
 // scope, so that it means the same under any parent; otherwise they are those that it declares itself.
 func StartTag(w xdm.Writer, element *xdm.Node, wholeScope bool) {
-	w.StartElement(element.Name())
 	bindings := element.Declarations()
 	if wholeScope {
-		bindings = element.InScope()
-		if !slices.ContainsFunc(bindings, func(b xdm.Binding) bool { return b.Prefix == "" }) {
-			bindings = append(bindings, xdm.Binding{})
-		}
+		bindings = scopeOf(element)
 	}
+	startTag(w, element, bindings)
+}
+
+// scopeOf includes the default namespace also where there is none.
+func scopeOf(element *xdm.Node) []xdm.Binding {
+	bindings := element.InScope()
+	if !slices.ContainsFunc(bindings, func(b xdm.Binding) bool { return b.Prefix == "" }) {
+		bindings = append(bindings, xdm.Binding{})
+	}
+	return bindings
+}
+
+func startTag(w xdm.Writer, element *xdm.Node, bindings []xdm.Binding) {
+	w.StartElement(element.Name())
 	for _, binding := range bindings {
 		w.Namespace(binding)
 	}
@@ -233,4 +241,14 @@ func StartTag(w xdm.Writer, element *xdm.Node, wholeScope bool) {
 	for i := range attributes {
 		w.Attribute(attributes[i].Name(), attributes[i].StringValue())
 	}
+}
+
+// InForce returns the namespace that the last binding of a prefix gives it.
+func InForce(scope []xdm.Binding, prefix string) string {
+	for _, binding := range slices.Backward(scope) {
+		if binding.Prefix == prefix {
+			return binding.URI
+		}
+	}
+	return ""
 }

@@ -87,7 +87,12 @@ func (d *Digester) EndElement() {
 
 func (d *Digester) Text(text string) {
 	d.closeTag()
-	d.buffer = append(d.buffer, text...)
+	if len(text) < digestBlock {
+		d.buffer = append(d.buffer, text...)
+		return
+	}
+	d.flush()
+	_, _ = d.hasher.WriteString(text)
 }
 
 func (d *Digester) Comment(text string) {

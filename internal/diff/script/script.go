@@ -38,6 +38,8 @@ type Script struct {
 	// Doctypes holds the old and the new document type declaration, either of which may be nil, if they differ.
 	Doctypes   *[2]*xdm.Doctype
 	Operations []Operation
+	// Unaltered is set for a script that was read with the checksum that Write gave it.
+	Unaltered bool
 }
 
 // Operation is one edit. An element in Old or New stands with all the namespaces in its scope.
@@ -55,7 +57,7 @@ type Operation struct {
 
 // Reverse returns the script that turns the new document into the old one.
 func (s *Script) Reverse() *Script {
-	reversed := &Script{Old: s.New, New: s.Old, Operations: make([]Operation, len(s.Operations))}
+	reversed := &Script{Old: s.New, New: s.Old, Operations: make([]Operation, len(s.Operations)), Unaltered: s.Unaltered}
 	if s.Doctypes != nil {
 		reversed.Doctypes = &[2]*xdm.Doctype{s.Doctypes[1], s.Doctypes[0]}
 	}

@@ -31,7 +31,7 @@ func fixture(t testing.TB, name string) string {
 
 func apply(t testing.TB, text string, document *xdm.Node) (*xdm.Node, error) {
 	t.Helper()
-	s, err := Read(parse(t, text))
+	s, err := Read(parse(t, text), limits.Default())
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +41,7 @@ func apply(t testing.TB, text string, document *xdm.Node) (*xdm.Node, error) {
 // The files under testdata/version1 were written by the first release, and are never to be made again.
 func TestVersion1StillApplies(t *testing.T) {
 	before, after := parse(t, fixture(t, "old.xml")), parse(t, fixture(t, "new.xml"))
-	s, err := Read(parse(t, fixture(t, "script.xml")))
+	s, err := Read(parse(t, fixture(t, "script.xml")), limits.Default())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -116,7 +116,7 @@ func FuzzApply(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if s, err := Read(document); err == nil {
+		if s, err := Read(document, limits.Default()); err == nil {
 			for _, either := range []*Script{s, s.Reverse()} {
 				either.Old = DigestOf(before)
 				if got, err := either.Apply(before, limits.Default()); err == nil && DigestOf(got) != either.New {

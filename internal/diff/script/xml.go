@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"unsafe"
 
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/serialize"
@@ -20,9 +21,24 @@ const Version = 1
 const rootName = "xylem-script"
 
 // Write writes the script as an XML document, one operation to a line.
-func (s *Script) Write(w io.Writer) error {
+func (s *Script) Write(w io.Writer) error { return s.write(w, s.checksum()) }
+
+// WriteBare leaves out the checksum, for a script whose result will be checked in any case.
+func (s *Script) WriteBare(w io.Writer) error { return s.write(w, "") }
+
+// checksum ties the operations to the two digests. Who finds it unchanged knows the result without reading it.
+func (s *Script) checksum() string {
+	var d Digester
+	d.Text(s.Old.String() + s.New.String())
+	for _, op := range s.Operations {
+		op.write(&d)
+	}
+	return d.Sum().String()
+}
+
+func (s *Script) write(w io.Writer, checksum string) error {
 	out := serialize.NewXMLWriter(w, serialize.Parameters{})
-	start(out, rootName, "version", strconv.Itoa(Version), "old", s.Old.String(), "new", s.New.String())
+	start(out, rootName, "version", strconv.Itoa(Version), "old", s.Old.String(), "new", s.New.String(), "checksum", checksum)
 	out.Text("\n")
 	if s.Doctypes != nil {
 		for i, doctype := range s.Doctypes {
@@ -77,7 +93,9 @@ func Is(document *xdm.Node) bool {
 }
 
 // Read takes a script from its parsed document.
-func Read(document *xdm.Node) (*Script, error) {
+func Read(document *xdm.Node, bounds limits.Limits) (_ *Script, err error) {
+	defer limits.Catch(&err)
+	meter := bounds.Meter("the script is too large to hold in memory")
 	roots := childElements(document)
 	if !Is(document) {
 		return nil, xdm.Errorf("", "this is no edit script: its root element is not %s", rootName).
@@ -94,7 +112,10 @@ func Read(document *xdm.Node) (*Script, error) {
 	if !s.Old.parse(attributeOf(roots[0], "old")) || !s.New.parse(attributeOf(roots[0], "new")) {
 		return nil, errors.New("the script is damaged: it does not identify its two documents")
 	}
-	for _, element := range childElements(roots[0]) {
+	elements := childElements(roots[0])
+	meter.Take(len(elements) * int(unsafe.Sizeof(Operation{})))
+	s.Operations = make([]Operation, 0, len(elements))
+	for _, element := range elements {
 		if element.QName().Local == "doctype" {
 			s.readDoctype(element)
 			continue
@@ -103,7 +124,11 @@ func Read(document *xdm.Node) (*Script, error) {
 		if err != nil {
 			return nil, damaged(len(s.Operations), op, err)
 		}
+		meter.Take(8 * (cap(op.From) + cap(op.To) + cap(op.Old) + cap(op.New)))
 		s.Operations = append(s.Operations, op)
+	}
+	if stated := attributeOf(roots[0], "checksum"); stated != "" {
+		s.Unaltered = stated == s.checksum()
 	}
 	return s, nil
 }

@@ -6,6 +6,9 @@ import "sort"
 // Link joins an index of the first sequence to an index of the second.
 type Link struct{ A, B int }
 
+// BytesPerToken is about the memory that Align needs for each token of its first sequence.
+const BytesPerToken = 128
+
 // LongestRising returns a longest subsequence of links in which B rises.
 func LongestRising(links []Link) []Link {
 	// ends[k] is the link with the least B that ends a rising subsequence of length k+1.
