@@ -52,6 +52,37 @@ func TestKeysFromPrimaryKeys(t *testing.T) {
 	}
 }
 
+func TestKeysPassToViewsOnTop(t *testing.T) {
+	views, dir := map[string]string{}, t.TempDir()
+	for name, text := range map[string]string{
+		"Papers": `declare namespace n = "urn:n"; declare option xy:key "/papers/paper=@id"; declare option xy:key "n:tag=n:code";
+			<papers>{for $i in 1 to 3 return <paper id="{$i}"><year>2020</year><n:tag><n:code>a</n:code></n:tag></paper>}</papers>`,
+		"Rows": `<rows>{for $p in doc("Papers")//paper return <row><k>{data($p/@id)}</k>{$p/year}</row>}</rows>`,
+	} {
+		views[name] = filepath.Join(dir, name+".xq")
+		if err := os.WriteFile(views[name], []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	m, _ := openExample(t, Config{Views: views}, nil)
+	for query, want := range map[string]string{
+		`<r><all>{doc("Papers")//paper[year = 2020]}</all></r>`:                         "paper=@id n:tag=n:code",
+		`<r>{for $p in doc("Papers")/papers/paper return <e>{$p/@id, $p/year}</e>}</r>`: "/r/e=@id",
+		`<r>{for $p in reverse(doc("Rows")/*/*) return <e n="{$p/k/text()}"/>}</r>`:     "/r/e=@n",
+		`<r>{doc("Rows")//row}</r>`:                                                            "row=k",
+		`<r>{reverse(doc("Patients")//tuple)}</r>`:                                             "tuple=id",
+		`<r>{doc("PatientGel")//Name/..}</r>`:                                                  "Patient=@ID",
+		`<r>{for $p in subsequence(doc("PatientGel")//Patient, 2) return <e>{$p/@ID}</e>}</r>`: "/r/e=@ID",
+		// The records repeat, or do not show their key.
+		`<r>{doc("Rows")//row, doc("Rows")//row}</r>`:                             "",
+		`<r>{for $p in doc("Papers")//paper return <paper>{$p/year}</paper>}</r>`: "",
+	} {
+		if got := strings.Join(documentOf(t, m, query).options.Keys, " "); got != want {
+			t.Errorf("%s has the keys %q, want %q", query, got, want)
+		}
+	}
+}
+
 func TestConfinedQueriesNameNoHistoryFile(t *testing.T) {
 	m, dir := openExample(t, Config{Confined: true}, nil)
 	for _, state := range []string{"", filepath.Join(dir, "other.db")} {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
@@ -21,7 +23,7 @@ type Document struct {
 	m    *Mediator
 	name string
 	root *xdm.Node
-	// options are the keys and ignored paths that its view declares, or gets from primary keys.
+	// options are the keys and ignored paths that its view declares, or gets from what it reads.
 	options diff.Options
 }
 
@@ -29,9 +31,15 @@ type Document struct {
 const tableRoot = "table"
 
 // ReadDocument reads a file in any format that doc reads. The path "-" is Options.Stdin.
+// The root element of a table or of JSON is called table.
 func (m *Mediator) ReadDocument(ctx context.Context, path string, options Options) (_ *Document, err error) {
 	defer m.guard(&err)
-	described, key := file.Options{Name: tableRoot, Path: path}, m.absolute(path)
+	return m.readDocument(ctx, path, tableRoot, options)
+}
+
+// readDocument gives the root element a name, in a format that has none of its own.
+func (m *Mediator) readDocument(ctx context.Context, path, root string, options Options) (_ *Document, err error) {
+	described, key := file.Options{Name: root, Path: path}, m.absolute(path)
 	switch {
 	case path == files.Stdin:
 		described.Reader, key = options.Stdin, path
@@ -57,7 +65,7 @@ func (m *Mediator) ReadDocument(ctx context.Context, path string, options Option
 }
 
 // Document runs the query and keeps its result, with the keys and ignored paths that the query declares in the options
-// xy:key and xy:ignore, and the keys that follow from the primary keys of its tables.
+// xy:key and xy:ignore, and the keys that follow from the views and the primary keys that it reads.
 func (q *Query) Document(ctx context.Context, options Options) (_ *Document, err error) {
 	defer q.m.guard(&err)
 	d := &Document{m: q.m, name: "result", options: declaredOptions(q.module)}
@@ -72,14 +80,31 @@ func (q *Query) Document(ctx context.Context, options Options) (_ *Document, err
 		if d.root, err = r.build(q); err != nil {
 			return err
 		}
-		derived, err := viewtree.Keys(ctx, q.module, r, viewtree.Options{Vars: vars})
-		d.options.Keys = append(derived, d.options.Keys...)
+		certain, likely, err := viewtree.Keys(ctx, q.module, r, viewtree.Options{Vars: vars})
+		if err != nil {
+			return err
+		}
+		d.options.Namespaces = r.keyNamespaces(d.options.Namespaces)
+		inherited, err := diff.Identifying(d.root, likely, d.options.Namespaces, q.m.limits)
+		d.options.Keys = slices.Concat(inherited, certain, d.options.Keys)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	return d, nil
+}
+
+// keyNamespaces adds to a query's own prefixes those under which the run's views declare their keys.
+func (r *run) keyNamespaces(own map[string]string) map[string]string {
+	all := map[string]string{}
+	for _, name := range slices.Sorted(maps.Keys(r.targets)) {
+		if view := r.targets[name].View; view != nil {
+			maps.Copy(all, declaredOptions(view).Namespaces)
+		}
+	}
+	maps.Copy(all, own)
+	return all
 }
 
 func declaredOptions(module *ast.Module) diff.Options {

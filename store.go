@@ -192,7 +192,7 @@ func (s *Store) Get(ctx context.Context, w io.Writer, name string, how GetOption
 		if how.Path == "" {
 			return inner.Get(ctx, name, w, how.Indent)
 		}
-		bindings, err := inner.Namespaces(ctx, name)
+		_, bindings, err := inner.Root(ctx, name)
 		if err != nil {
 			return err
 		}
@@ -302,6 +302,22 @@ func (s *Store) Update(ctx context.Context, name string, change *Document, how U
 		return inner.Patch(ctx, name, read)
 	})
 	return edits, err
+}
+
+// UpdateFromFile is Update with a file, or "-" for Options.Stdin. A table or JSON keeps the stored name of its root.
+func (s *Store) UpdateFromFile(ctx context.Context, name, path string, how UpdateOptions, options Options) (edits int, err error) {
+	var change *Document
+	err = s.use(options, func(inner *store.Store) error {
+		root, _, err := inner.Root(ctx, name)
+		if err == nil {
+			change, err = s.m.readDocument(ctx, path, xdm.UnescapeName(root.Local), options)
+		}
+		return err
+	})
+	if err != nil {
+		return 0, err
+	}
+	return s.Update(ctx, name, change, how)
 }
 
 // Remove removes all the named documents, or none.

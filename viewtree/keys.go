@@ -7,34 +7,47 @@ import (
 	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/ast"
+	"github.com/xylem-mediator/xylem/internal/diff"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/viewtree/internal/pushdown"
 )
 
-// Keys returns the keys that the primary keys of tables give to the records of a query's result, in the form that
-// a diff takes: /Patients/Patient=@id. A record has one if it shows enough columns to tell which rows it was made from,
-// or the values that it was grouped by.
-func Keys(ctx context.Context, query *ast.Module, names Names, opts Options) ([]string, error) {
-	body, err := newComposer(ctx, names, Options{Vars: opts.Vars}).expand(query.Body)
+// Keys returns keys for the records of a query's result, in the form that a diff takes: /Patients/Patient=@id.
+//
+// The certain ones follow from the primary keys of tables. A record has one if it shows enough columns to tell which
+// rows it was made from, or the values that it was grouped by. The likely ones come from the views and tables that the
+// query reads (inherit.go), and have yet to be tried on the result. Of two for one record, the later is the better.
+func Keys(ctx context.Context, query *ast.Module, names Names, opts Options) (certain []string, likely []diff.Key, err error) {
+	h := heritage{composer: newComposer(ctx, names, Options{Vars: opts.Vars}), known: map[string][]diff.Key{}}
+	body, err := h.expand(query.Body)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	f := keyFinder{lets: map[*ast.Var]ast.Expr{}, keys: map[string][]string{}}
+	derived := findKeys(body, nil)
+	for _, key := range derived {
+		certain = append(certain, key.String())
+	}
+	return certain, h.passedTo(query.Body, derived), nil
+}
+
+// findKeys follows the rows of tables or, given a heritage, the keyed records of what a body reads.
+func findKeys(body ast.Expr, from *heritage) (keys []diff.Key) {
+	f := keyFinder{from: from, lets: map[*ast.Var]ast.Expr{}, ranges: map[*ast.Var]ast.Expr{}, keys: map[string][]string{}}
 	f.walk(body, "", loop{})
-	var keys []string
 	for _, path := range slices.Sorted(maps.Keys(f.keys)) {
 		// Elements that are made in different ways under one path may share values.
 		if found := slices.Compact(f.keys[path]); len(found) == 1 && found[0] != "" {
-			keys = append(keys, path+"="+found[0])
+			keys = append(keys, diff.Key{Records: path, Parts: strings.Split(found[0], ",")})
 		}
 	}
-	return keys, nil
+	return keys
 }
 
-// field is a column of a row variable or, with the column 0, a grouping variable.
+// field is a column of a row variable, a path below a record variable or, with neither, a grouping variable.
 type field struct {
 	v      *ast.Var
 	column int
+	below  string
 }
 
 // loop is what repeats an element under its parent.
@@ -47,7 +60,9 @@ type loop struct {
 }
 
 type keyFinder struct {
-	lets map[*ast.Var]ast.Expr
+	from *heritage
+	// lets and ranges hold what the let and the for variables are bound to.
+	lets, ranges map[*ast.Var]ast.Expr
 	// keys holds, by path, the key of each constructor there, or "".
 	keys map[string][]string
 }
@@ -93,7 +108,8 @@ func (f *keyFinder) after(clause ast.Clause, l loop) loop {
 	l.identities, l.equalities = identities, slices.Clip(l.equalities)
 	switch clause := clause.(type) {
 	case *ast.For:
-		l.identities[clause.Var] = primaryKey(clause)
+		f.ranges[clause.Var] = clause.In
+		l.identities[clause.Var] = append(primaryKey(clause), f.inheritedKey(clause)...)
 		l.opaque = l.opaque || l.identities[clause.Var] == nil
 	case *ast.Let:
 		f.lets[clause.Var] = clause.Value
@@ -122,7 +138,7 @@ func primaryKey(clause *ast.For) []field {
 	if fetch, ok := clause.In.(*ast.Fetch); ok {
 		if scan, ok := fetch.From.(*pushdown.Scan); ok {
 			for _, column := range scan.Document.Key {
-				key = append(key, field{clause.Var, column})
+				key = append(key, field{v: clause.Var, column: column})
 			}
 		}
 	}
@@ -133,7 +149,9 @@ func primaryKey(clause *ast.For) []field {
 func (f *keyFinder) fieldOf(e ast.Expr) (field, bool) {
 	switch e := f.resolve(e).(type) {
 	case *ast.Cell:
-		return field{e.Row, e.Column}, true
+		return field{v: e.Row, column: e.Column}, true
+	case *ast.Step:
+		return f.fieldBelow(e)
 	case *ast.VarRef:
 		return field{v: e.Var}, true
 	case *ast.Literal:
@@ -193,6 +211,10 @@ func (f *keyFinder) shownIn(content []ast.Expr, prefix string) []shown {
 		case *ast.Cell:
 			if part.Form == ast.CellElement {
 				path = prefix + part.Name.Local
+			}
+		case *ast.Step:
+			if name := stepName(part); name != "" {
+				path = prefix + name
 			}
 		case *ast.Leaf:
 			if part.Kind == xdm.AttributeKind && part.NameExpr == nil {

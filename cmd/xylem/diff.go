@@ -7,8 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -142,7 +140,6 @@ func (a *app) readTwo(ctx context.Context, bounds assignments, paths []string) (
 		return documents, err
 	}
 	defer mediator.Close()
-	deferFirstCollection()
 	var faults [2]error
 	var group sync.WaitGroup
 	for i, path := range paths {
@@ -152,13 +149,6 @@ func (a *app) readTwo(ctx context.Context, bounds assignments, paths []string) (
 	}
 	group.Wait()
 	return documents, cmp.Or(faults[0], faults[1])
-}
-
-// deferFirstCollection lets the heap reach 16 MB, not 4, before the collector first runs. Small files are done by then.
-func deferFirstCollection() {
-	if os.Getenv("GOGC") == "" {
-		runtime.AddCleanup(new([32]byte), func(usual int) { debug.SetGCPercent(usual) }, debug.SetGCPercent(400))
-	}
 }
 
 // namedArgs requires one argument for each name.

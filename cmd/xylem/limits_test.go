@@ -37,6 +37,7 @@ var excesses = map[string][]string{
 		`query 'let $s := string-join((1 to 100000) ! "a") return string-join((1 to 100000) ! "a", $s)' --limit memory-bytes=64MB`,
 		`query 'count(sort((1 to 2000000000) ! string()))' --limit memory-bytes=32MB`,
 		`diff wide.xml wide.xml --limit memory-bytes=1MB`,
+		`diff wide.xml wider.xml --limit memory-bytes=64MB`,
 	},
 }
 
@@ -53,6 +54,7 @@ func excessiveFiles(t *testing.T) string {
 		"deep.xml":       strings.Repeat("<a>", 100_000),
 		"deep.json":      strings.Repeat("[", 100_000),
 		"wide.xml":       "<a>" + strings.Repeat("<b>text</b>", 200_000) + "</a>",
+		"wider.xml":      "<a>" + strings.Repeat("<c>text</c>", 200_000) + "</a>",
 		"entities.xml":   "<!DOCTYPE a [" + entities + "]><a>&e12;</a>",
 		"blanks.xml.gz":  gzipped(t, "<a>") + strings.Repeat(gzipped(t, strings.Repeat(" ", 4<<20)), 2000),
 		"open.csv":       "a,b\n1,2\n3,\"" + strings.Repeat("text\n", 1<<20),

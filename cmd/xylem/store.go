@@ -217,12 +217,13 @@ func (a *app) storeUpdateCommand() *cobra.Command {
 		if len(args) != map[bool]int{true: 1, false: 2}[flags.takesResult()] {
 			return usageError(cmd, "expected a NAME, and either a file or one of --from-view, --query and -f")
 		}
-		return flags.withStore(cmd, func(ctx context.Context, mediator *xylem.Mediator, store *xylem.Store) error {
-			change, err := a.readChange(ctx, mediator, &flags, args[1:])
-			if err != nil {
-				return err
+		return flags.withStore(cmd, func(ctx context.Context, mediator *xylem.Mediator, store *xylem.Store) (err error) {
+			var edits int
+			if flags.takesResult() {
+				edits, err = a.updateWithResult(ctx, mediator, &flags, args[0], how)
+			} else {
+				edits, err = store.UpdateFromFile(ctx, args[0], args[1], how, a.options(&flags.sourceFlags))
 			}
-			edits, err := store.Update(ctx, args[0], change, how)
 			if err == nil {
 				fmt.Fprintf(a.report, "%s: %s\n", args[0], count(int64(edits), "edit"))
 			}
@@ -235,15 +236,17 @@ func (a *app) storeUpdateCommand() *cobra.Command {
 	return cmd
 }
 
-func (a *app) readChange(ctx context.Context, mediator *xylem.Mediator, flags *storeFlags, paths []string) (*xylem.Document, error) {
-	if len(paths) > 0 {
-		return mediator.ReadDocument(ctx, paths[0], a.options(&flags.sourceFlags))
-	}
+// updateWithResult makes a stored document equal to the result that the flags name.
+func (a *app) updateWithResult(ctx context.Context, mediator *xylem.Mediator, flags *storeFlags, name string, how xylem.UpdateOptions) (int, error) {
 	query, err := flags.prepare(mediator)
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
-	return query.Document(ctx, a.options(&flags.sourceFlags))
+	result, err := query.Document(ctx, a.options(&flags.sourceFlags))
+	if err != nil {
+		return 0, err
+	}
+	return mediator.Store(flags.db).Update(ctx, name, result, how)
 }
 
 func (a *app) storeRemoveCommand() *cobra.Command {

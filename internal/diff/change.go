@@ -90,15 +90,7 @@ func (c *Comparison) OwnChanges(p Pair) []Change {
 
 // keyWarnings tells of the records of t that share a key with a sibling, or lack one.
 func (c *Comparison) keyWarnings(t *tree, side string) []string {
-	type sibling struct {
-		parent *xdm.Node
-		label  uint64
-	}
-	c.Meter.Take(len(t.keys) * entryBytes)
-	counts := make(map[sibling]int, len(t.keys))
-	for record := range t.keys {
-		counts[sibling{record.Parent(), t.label(record)}]++
-	}
+	counts := t.countKeys()
 	var repeated []*xdm.Node
 	for record := range t.keys {
 		if counts[sibling{record.Parent(), t.label(record)}] > 1 {

@@ -20,11 +20,13 @@ type matching struct {
 	Meter *limits.Meter
 }
 
+const tooMuch = "the comparison must hold too much in memory"
+
 // entryBytes is about what one node costs in a map or a list, with its share of the room that these keep free.
 const entryBytes = 64
 
 func newMatching(before, after *xdm.Node, options Options, exact bool, bounds limits.Limits) (*matching, error) {
-	meter := bounds.Meter("the comparison must hold too much in memory")
+	meter := bounds.Meter(tooMuch)
 	m := &matching{old: newTree(before, exact, meter), new: newTree(after, exact, meter), copies: map[id]id{}, Meter: meter}
 	var err error
 	if m.rules, err = compileRules(options, m.old.document, m.new.document); err != nil {

@@ -64,48 +64,22 @@ func boundPrefixes(documents []*xdm.Node) map[string]string {
 }
 
 func compileKey(text string, namespaces map[string]string) (keyRule, error) {
-	records, paths, found := cutOutside(text, '=')
-	if !found || strings.TrimSpace(records) == "" || strings.TrimSpace(paths) == "" {
-		return keyRule{}, xdm.Errorf("", "the key %q is not of the form RECORD=PATH", text).
-			WithHint("for example PubmedArticle=MedlineCitation/PMID or Patient=@id")
-	}
-	key := keyRule{text: text}
-	var err error
-	if key.records, err = selector.CompilePattern(records, namespaces); err != nil {
+	written, err := ParseKey(text)
+	if err != nil {
 		return keyRule{}, err
 	}
-	for more := true; more; {
-		var path string
-		path, paths, more = cutOutside(paths, ',')
-		part, err := selector.Compile(strings.TrimSpace(path), namespaces)
+	key := keyRule{text: text}
+	if key.records, err = selector.CompilePattern(written.Records, namespaces); err != nil {
+		return keyRule{}, err
+	}
+	for _, path := range written.Parts {
+		part, err := selector.Compile(path, namespaces)
 		if err != nil {
 			return keyRule{}, err
 		}
 		key.parts = append(key.parts, part)
 	}
 	return key, nil
-}
-
-// cutOutside cuts text at the first separator that is in no brackets or quotes.
-func cutOutside(text string, separator rune) (before, after string, found bool) {
-	depth, quote := 0, rune(0)
-	for i, r := range text {
-		switch {
-		case quote != 0:
-			if r == quote {
-				quote = 0
-			}
-		case r == '"' || r == '\'':
-			quote = r
-		case r == '[' || r == '(':
-			depth++
-		case r == ']' || r == ')':
-			depth--
-		case r == separator && depth == 0:
-			return text[:i], text[i+1:], true
-		}
-	}
-	return text, "", false
 }
 
 // apply marks the ignored nodes of t and gives its records their keys.

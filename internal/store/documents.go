@@ -155,18 +155,22 @@ func (s *Store) Get(ctx context.Context, name string, w io.Writer, indent bool) 
 	})
 }
 
-// Namespaces returns the bindings that a document's root element declares.
-func (s *Store) Namespaces(ctx context.Context, name string) (bindings []xdm.Binding, err error) {
+// Root returns the name of a document's root element, and the bindings that it declares.
+func (s *Store) Root(ctx context.Context, name string) (root xdm.QName, bindings []xdm.Binding, err error) {
 	err = s.read(ctx, func(v *snapshot) error {
 		d, _, err := v.open(name)
 		if err != nil {
 			return err
 		}
 		top, err := v.topLevel(ctx, d)
-		bindings = lineage(top).scope()
+		for _, r := range top {
+			if r.path.kind == xdm.ElementKind {
+				root, bindings = r.path.name.QName(), lineage{r}.scope()
+			}
+		}
 		return err
 	})
-	return bindings, err
+	return root, bindings, err
 }
 
 // topLevel returns the rows of the document node's children.

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/xylem-mediator/xylem/internal/diff/report"
@@ -80,12 +81,17 @@ func (w *Watch) queue(a Alert) ([]statement, error) {
 	return statements, err
 }
 
-// deliver sends each channel its alerts. One channel's fault does not hold back another.
+// deliver sends each channel its alerts. A channel that fails or hangs does not hold back another.
 func (w *Watch) deliver(ctx context.Context, h *History) error {
-	var faults []error
-	for _, channel := range w.Channels {
-		faults = append(faults, h.deliverTo(ctx, channel))
+	faults := make([]error, len(w.Channels))
+	var group sync.WaitGroup
+	for i, channel := range w.Channels {
+		group.Go(func() {
+			defer w.recoverInto(&faults[i])
+			faults[i] = h.deliverTo(ctx, channel)
+		})
 	}
+	group.Wait()
 	return errors.Join(faults...)
 }
 

@@ -97,11 +97,7 @@ func (w *Watch) Every(ctx context.Context, interval time.Duration, done func(Out
 // withHistory makes the watchers of one file take turns, from before the view runs until the alerts are out.
 // Otherwise a slow run could save an older result over a newer one. The system frees the lock of a process that dies.
 func (w *Watch) withHistory(ctx context.Context, use func(*History) error) (err error) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("internal fault in the watch %q, which is a bug in xylem: %v", w.Name, fault)
-		}
-	}()
+	defer w.recoverInto(&err)
 	path := w.State
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		path = resolved
@@ -120,6 +116,13 @@ func (w *Watch) withHistory(ctx context.Context, use func(*History) error) (err 
 	}
 	defer h.Close()
 	return use(h)
+}
+
+// recoverInto makes a panic an error. It must be deferred directly.
+func (w *Watch) recoverInto(err *error) {
+	if fault := recover(); fault != nil {
+		*err = fmt.Errorf("internal fault in the watch %q, which is a bug in xylem: %v", w.Name, fault)
+	}
 }
 
 // check runs the view and saves what it finds.

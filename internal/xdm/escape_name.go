@@ -2,6 +2,8 @@ package xdm
 
 import (
 	"fmt"
+	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -24,6 +26,14 @@ func EscapeName(text string) string {
 		}
 	}
 	return name.String()
+}
+
+// UnescapeName returns the text that EscapeName made a name of.
+func UnescapeName(name string) string {
+	return regexp.MustCompile(`_x[0-9A-F]{4,6}_`).ReplaceAllStringFunc(name, func(escape string) string {
+		code, _ := strconv.ParseInt(strings.Trim(escape, "_x"), 16, 32)
+		return string(rune(code))
+	})
 }
 
 func startsWithEscape(text string) bool {
