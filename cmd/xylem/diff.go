@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/xylem-mediator/xylem"
+	"github.com/xylem-mediator/xylem/internal/limits"
 )
 
 // changeFlags are the flags of every command that reports changes.
@@ -130,7 +131,7 @@ func (a *app) patchCommand() *cobra.Command {
 	return cmd
 }
 
-// readTwo reads two files at once.
+// readTwo reads two files at once, unless the process has a cap on memory: each reader takes all the room that it may.
 func (a *app) readTwo(ctx context.Context, bounds assignments, paths []string) (documents [2]*xylem.Document, err error) {
 	if paths[0] == "-" && paths[1] == "-" {
 		return documents, &xylem.Error{Message: "only one of the two files can be standard input"}
@@ -146,6 +147,11 @@ func (a *app) readTwo(ctx context.Context, bounds assignments, paths []string) (
 		group.Go(func() {
 			documents[i], faults[i] = mediator.ReadDocument(ctx, path, xylem.Options{Stdin: a.stdin, Warn: a.report.warning})
 		})
+		if limits.ForProcess() != limits.Default() {
+			if group.Wait(); faults[i] != nil {
+				break
+			}
+		}
 	}
 	group.Wait()
 	return documents, cmp.Or(faults[0], faults[1])

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/xylem-mediator/xylem/internal/diff/report"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -39,16 +40,36 @@ func newAlert(event, watch string, now time.Time) Alert {
 }
 
 func changeAlert(watch string, r *run) (a Alert, err error) {
+	defer limits.Catch(&err)
 	a = newAlert("change", watch, r.time)
 	a.Version = r.newest + 1
+	if a.Report, err = report.New(r.comparison); err != nil {
+		return a, err
+	}
+	r.comparison.Meter.Take(alertCopies * spelledBytes(a.Report))
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: version %d\n", watch, a.Version)
 	if err := report.WriteText(&text, r.comparison, false); err != nil {
 		return a, err
 	}
 	a.Text = text.String()
-	a.Report, err = report.New(r.comparison)
-	return a, err
+	return a, nil
+}
+
+// alertCopies is how many times the words of a report are held while they become an alert's text and JSON.
+const alertCopies = 4
+
+func spelledBytes(r *report.Report) (bytes int) {
+	const fieldNames = 64
+	for _, op := range r.Operations {
+		bytes += fieldNames + len(op.Path) + len(op.From)
+		for _, value := range []*string{op.Old, op.New} {
+			if value != nil {
+				bytes += len(*value)
+			}
+		}
+	}
+	return bytes
 }
 
 func failureAlert(watch string, now time.Time, failures int, cause error) Alert {
@@ -70,7 +91,7 @@ func (a Alert) JSON() ([]byte, error) {
 func (w *Watch) queue(a Alert) ([]statement, error) {
 	content, err := a.JSON()
 	if err == nil {
-		content, err = compress(content)
+		content, err = compress(bytes.NewReader(content), int64(len(content)))
 	}
 	var statements []statement
 	for _, channel := range w.Channels {
@@ -119,7 +140,7 @@ func (h *History) oldestAlert(ctx context.Context, channel string) (id int64, a 
 		if err := rows.Scan(&id, &content); err != nil {
 			return err
 		}
-		text, err := decompress(content)
+		text, _, err := decompress(content)
 		if err != nil {
 			return err
 		}

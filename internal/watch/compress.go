@@ -2,8 +2,8 @@ package watch
 
 import (
 	"bytes"
+	"cmp"
 	"io"
-	"sync"
 
 	"github.com/klauspost/compress/zstd"
 )
@@ -20,23 +20,30 @@ const dictionary = `<copy from="/1/" to="/1/"/>
 
 const dictionaryID = 1
 
-var encoder = sync.OnceValues(func() (*zstd.Encoder, error) {
-	return zstd.NewWriter(nil, zstd.WithEncoderDictRaw(dictionaryID, []byte(dictionary)), zstd.WithEncoderConcurrency(1))
-})
-
-func compress(content []byte) ([]byte, error) {
-	e, err := encoder()
+// compress notes the size of the text in what it returns.
+func compress(text io.Reader, size int64) ([]byte, error) {
+	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderDictRaw(dictionaryID, []byte(dictionary)),
+		zstd.WithEncoderConcurrency(1), zstd.WithLowerEncoderMem(true))
 	if err != nil {
 		return nil, err
 	}
-	return e.EncodeAll(content, nil), nil
+	var content bytes.Buffer
+	encoder.ResetContentSize(&content, size)
+	_, err = io.Copy(encoder, text)
+	err = cmp.Or(err, encoder.Close())
+	return content.Bytes(), err
 }
 
-func decompress(content []byte) (io.ReadCloser, error) {
+// decompress also returns the size of the text, or 0 if that was not noted.
+func decompress(content []byte) (text io.ReadCloser, size int64, err error) {
+	var header zstd.Header
+	if err := header.Decode(content); err != nil {
+		return nil, 0, err
+	}
 	decoder, err := zstd.NewReader(bytes.NewReader(content),
 		zstd.WithDecoderDictRaw(dictionaryID, []byte(dictionary)), zstd.WithDecoderConcurrency(1))
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	return decoder.IOReadCloser(), nil
+	return decoder.IOReadCloser(), int64(header.FrameContentSize), nil
 }

@@ -6,11 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/xylem-mediator/xylem/internal/diff"
 	"github.com/xylem-mediator/xylem/internal/diff/report"
 	"github.com/xylem-mediator/xylem/internal/diff/script"
+	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/internal/xmlread"
 )
@@ -152,12 +154,19 @@ func (h *History) rebuild(ctx context.Context, whole []byte, undo [][]byte) (*xd
 }
 
 func (h *History) parse(ctx context.Context, content []byte) (*xdm.Node, error) {
-	text, err := decompress(content)
+	text, size, err := decompress(content)
 	if err != nil {
 		return nil, err
 	}
 	defer text.Close()
-	return xmlread.Parse(ctx, text, xmlread.Options{Name: h.name, Limits: script.ReadLimits(h.limits)})
+	return parse(ctx, text, xmlread.Options{Name: h.name, Limits: script.ReadLimits(h.limits), Size: size})
+}
+
+// parse first makes sure of some room, since the reader holds only its own tree to the limit on memory.
+func parse(ctx context.Context, text io.Reader, options xmlread.Options) (_ *xdm.Node, err error) {
+	defer limits.Catch(&err)
+	options.Limits.Meter(tooLarge).Take(int(options.Size / 2))
+	return xmlread.Parse(ctx, text, options)
 }
 
 // Prune removes the versions that are both older than before and not among the newest keep. The newest always stays.

@@ -1,7 +1,6 @@
 package watch
 
 import (
-	"bytes"
 	"context"
 	"database/sql"
 	"encoding/json"
@@ -19,7 +18,7 @@ const wholeEvery = 250
 type run struct {
 	time     time.Time
 	options  diff.Options
-	text     []byte
+	text     *spool
 	document *xdm.Node
 	// newest is the number of the last version, and previous its document. At first they are 0 and the new document.
 	newest     int
@@ -54,7 +53,7 @@ func (w *Watch) save(ctx context.Context, h *History, r *run) (int, error) {
 	if r.newest > 0 && len(r.comparison.Changes) == 0 {
 		return r.newest, h.execute(ctx, status)
 	}
-	whole, err := compress(r.text)
+	whole, err := compress(r.text.reader(), r.text.size)
 	if err != nil {
 		return 0, err
 	}
@@ -104,11 +103,11 @@ func (w *Watch) undoScript(r *run) ([]byte, error) {
 	if _, err := undo.Apply(r.document, w.Limits); err != nil {
 		return nil, err
 	}
-	var text bytes.Buffer
-	if err := undo.WriteBare(&text); err != nil {
+	text := &spool{meter: w.Limits.Meter(tooLarge)}
+	if err := undo.WriteBare(text); err != nil {
 		return nil, err
 	}
-	return compress(text.Bytes())
+	return compress(text.reader(), text.size)
 }
 
 // saveFailure counts a failed run, and queues an alert if it is the one too many.

@@ -5,7 +5,6 @@
 package watch
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -27,6 +26,8 @@ const (
 	// redeliveryPause spaces the tries to deliver alerts between the runs of a schedule.
 	redeliveryPause = time.Minute
 )
+
+const tooLarge = "the versions are too large to hold in memory"
 
 // Watch is a view to run, a file for its history, and where to send alerts.
 type Watch struct {
@@ -127,13 +128,13 @@ func (w *Watch) recoverInto(err *error) {
 
 // check runs the view and saves what it finds.
 func (w *Watch) check(ctx context.Context, h *History) (Outcome, error) {
-	var text bytes.Buffer
-	options, err := w.Run(ctx, &text)
+	text := &spool{meter: w.Limits.Meter(tooLarge)}
+	options, err := w.Run(ctx, text)
 	if err != nil {
 		return Outcome{}, err
 	}
-	r := run{time: time.Now(), options: options, text: text.Bytes()}
-	r.document, err = xmlread.Parse(ctx, bytes.NewReader(r.text), xmlread.Options{Name: "the result of " + w.Name, Limits: w.Limits})
+	r := run{time: time.Now(), options: options, text: text}
+	r.document, err = parse(ctx, text.reader(), xmlread.Options{Name: "the result of " + w.Name, Limits: w.Limits, Size: text.size})
 	if err != nil {
 		return Outcome{}, err
 	}
