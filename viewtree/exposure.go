@@ -23,6 +23,8 @@ func (c *composer) exposePaths(e ast.Expr, moved map[*ast.Var]ast.Expr) ast.Expr
 			clause = ast.Mapper{Expr: visit}.Clause(clause)
 			if let, ok := clause.(*ast.Let); ok && c.isMovable(let, e) {
 				moved[let.Var] = let.Value
+			} else if each, ok := clause.(*ast.For); ok && tree.IsPlainFor(each) && c.isTopOfService(each.In) {
+				moved[each.Var] = each.In
 			} else {
 				exposed.Clauses = append(exposed.Clauses, clause)
 			}
@@ -34,13 +36,45 @@ func (c *composer) exposePaths(e ast.Expr, moved map[*ast.Var]ast.Expr) ast.Expr
 	case *ast.Filter:
 		return c.conditionInStep(ast.MapChildren(e, visit).(*ast.Filter))
 	case *ast.Step:
-		return c.positionInStream(c.throughRecords(ast.MapChildren(e, visit).(*ast.Step)))
+		return c.positionInStream(c.throughRecords(nameInTest(ast.MapChildren(e, visit).(*ast.Step))))
+	case *ast.SimpleMap:
+		left := visit(e.Left)
+		if c.isTopOfService(left) && !tree.HidesFocus(e.Right) {
+			return visit(tree.ReplaceFocus(e.Right, func(ast.At) ast.Expr { return tree.Clone(left) }))
+		}
+		return &ast.SimpleMap{At: e.At, Left: left, Right: visit(e.Right)}
 	case *ast.Path:
-		if step := c.unionAsStep(visit(e.Left), e.Right); step != nil {
+		left, right := visit(e.Left), visit(e.Right)
+		if step := c.unionAsStep(left, right); step != nil {
 			return step
 		}
+		if _, isStep := right.(*ast.Step); isStep && c.isTopOfService(left) && !tree.HidesFocus(right) {
+			return visit(tree.ReplaceFocus(right, func(ast.At) ast.Expr { return tree.Clone(left) }))
+		}
+		return &ast.Path{At: e.At, Left: left, Right: right}
 	}
 	return ast.MapChildren(e, visit)
+}
+
+// nameInTest writes *[local-name() = "a"] as *:a.
+func nameInTest(step *ast.Step) *ast.Step {
+	if len(step.Predicates) == 0 || *step.Test != (xdm.NodeTest{Kind: xdm.ElementKind}) || step.Static.Collation != "" {
+		return step
+	}
+	equality, ok := step.Predicates[0].(*ast.Binary)
+	if !ok || equality.Op != "=" && equality.Op != "eq" {
+		return step
+	}
+	function, args := ast.Called(equality.Left)
+	name, isLiteral := equality.Right.(*ast.Literal)
+	if function != "local-name" || len(args) != 1 || !isLiteral || name.Value.Type() != xdm.TypeString {
+		return step
+	}
+	if _, ofItself := args[0].(*ast.ContextItem); !ofItself {
+		return step
+	}
+	test := &xdm.NodeTest{Kind: xdm.ElementKind, Name: xdm.NameTest{Local: name.Value.String(), HasLocal: true}}
+	return &ast.Step{At: step.At, Input: step.Input, Axis: step.Axis, Test: test, Predicates: step.Predicates[1:]}
 }
 
 // unionAsStep writes records/(a | b)[condition] as records/*[self::a or self::b][condition], or returns nil.
@@ -56,6 +90,7 @@ func (c *composer) unionAsStep(left, right ast.Expr) *ast.Step {
 	if _, steps := c.pathOf(left); !ok || len(steps) != 1 {
 		return nil
 	}
+	parents := c.parentsOfRecords(left, union)
 	var test func(e ast.Expr) ast.Expr
 	test = func(e ast.Expr) ast.Expr {
 		switch e := e.(type) {
@@ -74,7 +109,7 @@ func (c *composer) unionAsStep(left, right ast.Expr) *ast.Step {
 	if either == nil {
 		return nil
 	}
-	return &ast.Step{At: union.At, Input: left, Test: &xdm.NodeTest{Kind: xdm.ElementKind}, Predicates: []ast.Expr{either}}
+	return &ast.Step{At: union.At, Input: parents, Test: &xdm.NodeTest{Kind: xdm.ElementKind}, Predicates: []ast.Expr{either}}
 }
 
 func (c *composer) isMovable(let *ast.Let, scope *ast.FLWOR) bool {

@@ -135,23 +135,36 @@ func (c *composer) comparisonAsLoop(e *ast.Binary, item *ast.Var) ast.Expr {
 	return &ast.FLWOR{At: e.At, Clauses: []ast.Clause{&ast.Let{Var: wanted, Value: tree.Call(e.At, "data", values)}}, Return: found}
 }
 
-// wantsValues reports whether e is a path to something that a service looks up, and is best bounded by the values:
-// it has no condition of its own, or no equality where the values come from a table.
+func isWhere(clause ast.Clause) bool {
+	_, ok := clause.(*ast.Where)
+	return ok
+}
+
+// wantsValues reports whether e ranges over a service, and is best bounded by the values: it has no condition of its
+// own, or it leads to something searchable by no equality while the values come from a table.
 func (c *composer) wantsValues(e, values ast.Expr) bool {
+	loop, ofView := e.(*ast.FLWOR)
+	if ofView {
+		each, isFor := loop.Clauses[0].(*ast.For)
+		if !isFor || slices.ContainsFunc(loop.Clauses, isWhere) {
+			return false
+		}
+		e = each.In
+	}
 	path, steps := c.pathOf(e)
 	if path == nil || len(steps) == 0 || !path.target.isService() {
 		return false
+	}
+	if !slices.ContainsFunc(steps, func(s *ast.Step) bool { return len(s.Predicates) > 0 }) {
+		return true
 	}
 	hasEquality := tree.Contains(e, func(node ast.Expr) bool {
 		binary, ok := node.(*ast.Binary)
 		return ok && (binary.Op == "=" || binary.Op == "eq")
 	})
 	ofTable := tree.Contains(values, func(node ast.Expr) bool { _, isCell := node.(*ast.Cell); return isCell })
-	if hasEquality || !ofTable && slices.ContainsFunc(steps, func(s *ast.Step) bool { return len(s.Predicates) > 0 }) {
-		return false
-	}
 	last := steps[len(steps)-1].Test.Name.Local
-	return slices.ContainsFunc(path.target.Document.Searchable, func(searchable string) bool {
+	return ofTable && !hasEquality && !ofView && slices.ContainsFunc(path.target.Document.Searchable, func(searchable string) bool {
 		return searchable[strings.LastIndexAny(searchable, "/@")+1:] == last
 	})
 }

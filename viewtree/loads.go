@@ -77,8 +77,12 @@ func (c *composer) planLoad(l *load) error {
 	if err == nil {
 		body, err = c.finish(body)
 	}
-	if coded, ok := errors.AsType[*xdm.Error](err); ok && l.target.isFreeForm() && c.reasons[l.Name] != "" {
-		coded.Message += "; it would have to be read whole, because " + c.reasons[l.Name]
+	if coded, ok := errors.AsType[*xdm.Error](err); ok && c.reasons[l.Name] != "" {
+		if l.target.isFreeForm() {
+			coded.Message += "; it would have to be read whole, because " + c.reasons[l.Name]
+		} else if l.target.View != nil && c.needsConditions(l.target) {
+			coded.Message += "; the query's conditions do not reach into the view " + l.Name + ", because " + c.reasons[l.Name]
+		}
 	}
 	if err != nil {
 		return xdm.Placed(err, l.at.Pos)

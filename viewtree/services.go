@@ -88,6 +88,32 @@ func (c *composer) throughRecords(step *ast.Step) *ast.Step {
 	return &spelt
 }
 
+// parentsOfRecords is throughRecords for the left side of doc(service)//(a | b), if a and b both name records.
+func (c *composer) parentsOfRecords(left ast.Expr, union *ast.Binary) ast.Expr {
+	parents := left
+	for _, side := range []ast.Expr{union.Left, union.Right} {
+		step, ok := side.(*ast.Step)
+		if !ok {
+			return left
+		}
+		parents = c.throughRecords(&ast.Step{At: step.At, Input: left, Axis: step.Axis, Test: step.Test}).Input
+		if above, ok := parents.(*ast.Step); !ok || above.Axis != ast.Child {
+			return left
+		}
+	}
+	return parents
+}
+
+// isTopOfService reports whether e is the document node of a service or its root element, and so one node.
+func (c *composer) isTopOfService(e ast.Expr) bool {
+	path, steps := c.pathOf(e)
+	if path == nil || !path.target.isService() || len(steps) != len(path.records) || len(steps) > 1 {
+		return false
+	}
+	return len(steps) == 0 || steps[0].Axis == ast.Child && len(steps[0].Predicates) == 0 &&
+		slices.ContainsFunc(path.target.Document.Shape.Roots, func(root *shape.Element) bool { return steps[0].Test.Name.Matches(root.Name) })
+}
+
 // serviceAt returns the service whose document or records the call e gives, or nil.
 func (c *composer) serviceAt(e ast.Expr) *Target {
 	if tree.AsksService(e) {

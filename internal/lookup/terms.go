@@ -39,6 +39,8 @@ type Value struct {
 	Pending bool
 	// Unusable marks a type, such as xs:date, that makes the comparison one of neither text nor numbers.
 	Unusable bool
+	// Date marks an xs:date, which is Unusable save where dates are searched.
+	Date bool
 }
 
 // Plain is the value as it is sent: a whole number has neither point nor exponent.
@@ -96,7 +98,7 @@ func valueOf(item xdm.Item, numeric bool) Value {
 		}
 		value.Number = &number
 	case kind != xdm.TypeUntypedAtomic && kind != xdm.TypeAnyURI && kind.Primitive() != xdm.TypeString:
-		value.Unusable = true
+		value.Unusable, value.Date = true, kind == xdm.TypeDate
 	}
 	return value
 }

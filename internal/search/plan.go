@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -129,11 +128,14 @@ func (p planner) compare(compare wrappers.Compare) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if isFolded && slices.ContainsFunc(fields, func(f *Field) bool { return f.Key || f.Range != nil || f.Coded }) {
+	if isFolded && slices.ContainsFunc(fields, func(f *Field) bool { return f.Coded }) {
 		return nil, fmt.Errorf("%s is looked up as it is written, so its case and spacing must not be changed", path.Steps)
 	}
 	var plans []*Plan
 	for _, value := range p.args.Of(compare.Right, path.Numeric) {
+		if isFolded && fields[0].Key && !value.Pending {
+			value.Text = strings.ToUpper(value.Text) // as every key is written
+		}
 		origin := &comparison{path: path.Steps.String(), fields: fields, op: compare.Op, value: value, folded: isFolded}
 		var ways []*Plan
 		for _, field := range fields {
@@ -157,7 +159,12 @@ func isSubstringTest(op string) bool {
 }
 
 func (p planner) field(field *Field, path wrappers.Path, op string, value lookup.Value) (*Plan, error) {
+	dated := field.Range != nil && field.Range.Unit >= Year
 	switch {
+	case dated && op == "starts-with" && path.Prefix == 0:
+		return startPlan(field, value)
+	case dated && field.Range.Unit == Date && op != "!=" && !isSubstringTest(op) && (value.Date || path.Prefix == 4):
+		return daysPlan(field, op, value)
 	case value.Unusable:
 		return nil, errors.New("it is compared with neither text nor a number")
 	case path.Prefix != 0 && (field.Range == nil || field.Range.Unit != Year || path.Prefix != 4):
@@ -166,7 +173,7 @@ func (p planner) field(field *Field, path wrappers.Path, op string, value lookup
 		return nil, errors.New("only its first four characters are searchable, as a number")
 	case op == "!=":
 		return nil, errors.New(`"!=" is not searchable`)
-	case field.Range != nil && !isSubstringTest(op):
+	case field.Range != nil && !isSubstringTest(op) && (op != "=" || !field.Key):
 		return rangePlan(field, op, value)
 	case isSubstringTest(op):
 		return p.substring(field, op, value)
@@ -241,76 +248,4 @@ func fill(templates []string, text string) *Query {
 		parts[i] = Term(strings.ReplaceAll(template, "%s", text))
 	}
 	return Any(parts...)
-}
-
-// span is a range of a field's values, with both ends included.
-type span struct {
-	field     *Field
-	low, high float64
-}
-
-func (s *span) query() *Query {
-	scale := s.field.Range
-	low, high := scale.format(max(s.low-scale.Slack, 0), scale.Least), scale.format(s.high+scale.Slack, scale.Most)
-	if math.IsInf(s.low, -1) {
-		low = scale.Least
-	}
-	return &Query{term: fmt.Sprintf(scale.Template, low, high), span: s}
-}
-
-func rangePlan(field *Field, op string, value lookup.Value) (*Plan, error) {
-	scale := field.Range
-	if value.Pending {
-		low, high := value.Text, value.Text
-		switch op[0] {
-		case '<':
-			low = scale.Least
-		case '>':
-			high = scale.Most
-		}
-		return &Plan{Search: Term(fmt.Sprintf(scale.Template, low, high))}, nil
-	}
-	at, ok := scale.parse(value.Text)
-	switch {
-	case value.Number != nil && scale.Unit != Date:
-		at = *value.Number
-	case !ok && op == "=" && value.Number == nil:
-		return &Plan{}, nil
-	case !ok || (op != "=" && scale.Unit < Year):
-		return nil, fmt.Errorf("it is compared with %q as text; compare it with a number", value.Text)
-	}
-	s := bounds(field, op, at)
-	if least, ok := scale.parse(scale.Least); ok && s.low <= least {
-		s.low = math.Inf(-1)
-		if s.high < least {
-			return &Plan{}, nil
-		}
-	}
-	if most, ok := scale.parse(scale.Most); ok && s.high >= most {
-		s.high = math.Inf(1)
-		if s.low > most {
-			return &Plan{}, nil
-		}
-	}
-	if !(s.low <= s.high) { // also for NaN
-		return &Plan{}, nil
-	}
-	return &Plan{Search: s.query()}, nil
-}
-
-func bounds(field *Field, op string, at float64) *span {
-	s := &span{field, at, at}
-	if field.Range.Unit != Measure {
-		s.low, s.high = math.Ceil(at), math.Floor(at)
-		if op == ">" || op == "<" {
-			s.low, s.high = s.high+1, s.low-1
-		}
-	}
-	switch op[0] {
-	case '<':
-		s.low = math.Inf(-1)
-	case '>':
-		s.high = math.Inf(1)
-	}
-	return s
 }

@@ -155,6 +155,8 @@ func (c *comparison) accepts(record *Record) bool {
 // holds may err towards true.
 func (c *comparison) holds(text string) bool {
 	switch {
+	case c.value.Date || c.fields[0].Range != nil && c.op != "=":
+		return true
 	case c.folded:
 		fold := func(s string) string { return strings.ToLower(strings.ToUpper(xdm.CollapseSpace(s))) }
 		return strings.Contains(fold(text), fold(c.value.Text))

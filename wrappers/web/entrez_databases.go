@@ -3,6 +3,7 @@ package web
 import (
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -194,9 +195,10 @@ func pubMedFields() []search.Field {
 		article  = citation + "Article/"
 		book     = "PubmedBookArticle/BookDocument/"
 	)
+	ids := &search.Scale{Template: "%s:%s[uid]", Least: "1", Most: strconv.Itoa(lastPMID)}
 	years := &search.Scale{Template: "%s:%s[dp]", Least: "1000", Most: "3000", Unit: search.Year}
 	return slices.Concat([]search.Field{
-		{Path: citation + "PMID", Key: true, Integer: true},
+		{Path: citation + "PMID", Key: true, Integer: true, Range: ids},
 		bySurname(article+"AuthorList/Author/LastName", "au"),
 		byWords(article+"AuthorList/Author/CollectiveName", "cn"),
 		bySurname(citation+"InvestigatorList/Investigator/LastName", "ir"),
@@ -214,7 +216,7 @@ func pubMedFields() []search.Field {
 		byName(citation+"MedlineJournalInfo/MedlineTA", "ta"),
 		byName(citation+"MedlineJournalInfo/NlmUniqueID", "jid"),
 		byName(citation+"MeshHeadingList/MeshHeading/DescriptorName", "mh:noexp"),
-		{Path: book + "PMID", Key: true, Integer: true},
+		{Path: book + "PMID", Key: true, Integer: true, Range: ids},
 		bySurname(book+"AuthorList/Author/LastName", "au", "ed"),
 		bySurname(book+"Book/AuthorList/Author/LastName", "au", "ed"),
 		bySurname(book+"InvestigatorList/Investigator/LastName", "ir"),

@@ -41,6 +41,7 @@ func TestJoinSendsDistinctKeysInBatches(t *testing.T) {
 		`doc("csv")//pmid[let $id := . return ` + citations + `/PMID = $id]/string()`,
 		`doc("lab/Refs")//pmid/string() ! (let $id := . return string(` + citations + `[PMID = $id]/PMID))`,
 		`doc("lab/Refs")//tuple[pmid = ` + citations + `/PMID]/string(pmid)`,
+		`doc("lab/Refs")//tuple[pmid = doc("Papers")//id]/string(pmid)`,
 		row + `where some $a in ` + citations + ` satisfies $a/PMID = $r/pmid return string($r/pmid)`,
 		row + `return try { string(` + citations + `[PMID = $r/pmid]/PMID) } catch * { "none" }`,
 		row + `return switch ($r/author) case "B" return "none" default return string(` + citations + `[PMID = $r/pmid]/PMID)`,

@@ -55,7 +55,7 @@ func UniProt(entry *sources.Entry) (wrappers.Source, error) {
 			Fields: below(around, uniProtFields()), Spaces: []string{"http://uniprot.org/uniprot", "https://uniprot.org/uniprot"},
 			IsKey:  func(text string) bool { return uniProtAccession().MatchString(text) },
 			Escape: strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace, Join: joinWithWords, MostTerms: uniProtTerms,
-			Single:    []string{"protein", "recommendedName", "fullName", "organism", "sequence"},
+			Single:    []string{"entry/name", "protein", "recommendedName", "fullName", "organism", "sequence"},
 			Stopwords: []string{"and", "or", "not"},
 		},
 	}, nil

@@ -80,7 +80,7 @@ func (p *planner) foreseeable(e ast.Expr, within func(ast.Expr) ast.Expr, found 
 	case *ast.Switch:
 		p.foreseeableInSwitch(e, within, found)
 	case *ast.Typeswitch:
-		p.foreseeable(e.Operand, within, found)
+		p.foreseeableInTypeswitch(e, within, found)
 	default:
 		ast.Mapper{
 			Expr:    func(child ast.Expr) ast.Expr { p.foreseeable(child, within, found); return child },
@@ -100,6 +100,20 @@ func (p *planner) foreseeableInSwitch(e *ast.Switch, within func(ast.Expr) ast.E
 			}
 			only[i].Return = announce
 			return within(&ast.Switch{At: e.At, Operand: e.Operand, Cases: only[:len(e.Cases)], Default: only[len(e.Cases)].Return})
+		}, found)
+	}
+}
+
+func (p *planner) foreseeableInTypeswitch(e *ast.Typeswitch, within func(ast.Expr) ast.Expr, found func(*plan.Access, ast.Expr)) {
+	p.foreseeable(e.Operand, within, found)
+	for i, branch := range e.Cases {
+		p.foreseeable(branch.Return, func(announce ast.Expr) ast.Expr {
+			only := slices.Clone(e.Cases)
+			for j := range only {
+				only[j].Return = tree.Empty(e.At)
+			}
+			only[i].Return = announce
+			return within(&ast.Typeswitch{At: e.At, Operand: e.Operand, Cases: only})
 		}, found)
 	}
 }

@@ -20,7 +20,7 @@ type pathFacts struct {
 }
 
 func factsOf(document *wrappers.Document, at place) pathFacts {
-	facts := pathFacts{single: true, required: at.given == nil && !at.tested}
+	facts := pathFacts{single: true, required: !at.tested}
 	var elements []*shape.Element
 	if document.Shape != nil {
 		top := &shape.Element{}

@@ -24,90 +24,17 @@ type pathConditions struct {
 	focus *projection.Path
 	// independent are the clauses after the scan that need nothing of it.
 	independent []ast.Clause
+	// canRun reports whether the sources can answer an argument by itself.
+	canRun func(ast.Expr) bool
+	made   tree.Vars
+	forks  int
 }
 
-func newPathConditions(document *wrappers.Document, piece *ast.Var, args *arguments) *pathConditions {
+func newPathConditions(document *wrappers.Document, piece *ast.Var, args *arguments, canRun func(ast.Expr) bool) *pathConditions {
 	return &pathConditions{
-		document: document, args: args,
+		document: document, args: args, canRun: canRun, made: tree.Vars{},
 		nodes: map[*ast.Var]projection.Path{piece: {}}, lets: map[*ast.Var]ast.Expr{},
 	}
-}
-
-// place is where the nodes of an expression lie.
-type place struct {
-	path projection.Path
-	// from is the number of steps to the one node that the expression starts at.
-	from int
-	// given holds if there are any such nodes.
-	given wrappers.Condition
-	// tested is set if a step tests the names of nodes that it has, so that there may be none whatever the path.
-	tested bool
-}
-
-func (t *pathConditions) place(e ast.Expr) (place, bool) {
-	switch e := e.(type) {
-	case *ast.VarRef:
-		if value := t.lets[e.Var]; value != nil {
-			return t.place(value)
-		}
-		path, ok := t.nodes[e.Var]
-		return place{path: path, from: len(path)}, ok
-	case *ast.ContextItem:
-		if t.focus != nil {
-			return place{path: *t.focus, from: len(*t.focus)}, true
-		}
-	case *ast.Filter:
-		if at, ok := t.place(e.Input); ok {
-			return t.filtered(at, e.Predicate), true
-		}
-	case *ast.Step:
-		if at, ok := t.stepPlace(e); ok {
-			return t.filtered(at, e.Predicates...), true
-		}
-	}
-	switch name, args := ast.Called(e); name {
-	case "head", "exactly-one", "zero-or-one", "one-or-more", "subsequence":
-		return t.place(args[0])
-	}
-	return place{}, false
-}
-
-// stepPlace is place for a step without its predicates. The path may reach more than the step does.
-func (t *pathConditions) stepPlace(e *ast.Step) (place, bool) {
-	input := e.Input
-	step := projection.Step{Descendant: e.Axis == ast.Descendant, Attribute: e.Axis == ast.AttributeAxis, Name: e.Test.Name}
-	if slashes, ok := input.(*ast.Step); ok && tree.IsDoubleSlash(slashes) && (e.Axis == ast.Child || step.Attribute) {
-		input, step.Descendant = slashes.Input, true
-	}
-	at, ok := t.place(input)
-	switch last := len(at.path) - 1; {
-	case !ok || !tree.IsDownward(e.Axis) || e.Test.Kind != xdm.ElementKind && !step.Attribute:
-		return at, false
-	case step.Attribute && e.Test.Kind != xdm.AttributeKind:
-		return at, false
-	case e.Axis != ast.Self && e.Axis != ast.DescendantOrSelf:
-	case last < 0 || at.path[last].Attribute:
-		return at, false
-	case e.Axis == ast.DescendantOrSelf && !overlap(at.path[last].Name, step.Name):
-		step.Descendant = true
-	default: // it takes the place of the last step
-		step.Descendant = at.path[last].Descendant || e.Axis == ast.DescendantOrSelf
-		at.path, at.from, at.tested = at.path[:last], min(at.from, last), true
-	}
-	at.path = append(slices.Clip(at.path), step)
-	return at, true
-}
-
-func overlap(a, b xdm.NameTest) bool { return !a.HasLocal || !b.HasLocal || a.Local == b.Local }
-
-func (t *pathConditions) filtered(at place, predicates ...ast.Expr) place {
-	outer := t.focus
-	t.focus = &at.path
-	for _, predicate := range predicates {
-		at.given = allOf(at.given, t.holds(predicate))
-	}
-	t.focus = outer
-	return at
 }
 
 // clause notes a clause's variable, and returns what holds for the tuples that leave it.
@@ -126,6 +53,9 @@ func (t *pathConditions) clause(clause ast.Clause) wrappers.Condition {
 	case *ast.Let:
 		if !tree.UsesFocus(c.Value) {
 			t.lets[c.Var] = c.Value
+		} else if t.focus != nil {
+			focus := t.newVar("focus")
+			t.nodes[focus], t.lets[c.Var] = *t.focus, tree.BindFocus(c.Value, focus)
 		}
 	case *ast.Where:
 		return t.holds(c.Cond)
@@ -138,20 +68,68 @@ func (t *pathConditions) someTuple(loop *ast.FLWOR, test func(result ast.Expr) w
 	var all wrappers.Condition
 	outer := t.independent
 	defer func() { t.independent = outer }()
-	for _, clause := range loop.Clauses {
+	t.args.bindings.Note(loop.Clauses...)
+	for i, clause := range loop.Clauses {
 		if more := append(slices.Clip(t.independent), clause); t.isIndependent(more) {
 			t.independent = more
-		} else {
-			all = allOf(all, t.clause(clause))
+			continue
 		}
+		if each, ok := clause.(*ast.For); ok && !each.AllowingEmpty && t.forks < mostForks && alternatives(each.In) != nil {
+			t.forks++
+			return allOf(all, someOf(alternatives(each.In), func(in ast.Expr) wrappers.Condition {
+				rest := slices.Concat([]ast.Clause{&ast.For{Var: each.Var, In: in}}, loop.Clauses[i+1:])
+				delete(t.nodes, each.Var)
+				return t.someTuple(&ast.FLWOR{At: loop.At, Clauses: rest, Return: loop.Return}, test)
+			}))
+		}
+		all = allOf(all, t.clause(clause))
 	}
 	return allOf(all, test(loop.Return))
+}
+
+// mostForks keeps nested loops over lists of paths from costing exponential time.
+const mostForks = 16
+
+// alternatives returns the operands of a list or a union, or nil.
+func alternatives(e ast.Expr) []ast.Expr {
+	switch e := e.(type) {
+	case *ast.Sequence:
+		return e.Items
+	case *ast.Binary:
+		if e.Op == "union" {
+			return []ast.Expr{e.Left, e.Right}
+		}
+	}
+	return nil
+}
+
+func someOf(exprs []ast.Expr, condition func(ast.Expr) wrappers.Condition) wrappers.Condition {
+	if len(exprs) == 0 {
+		return nil
+	}
+	members := make([]wrappers.Condition, len(exprs))
+	for i, e := range exprs {
+		members[i] = condition(e)
+	}
+	return anyOf(members...)
 }
 
 // isIndependent reports whether the clauses can run before the scan.
 func (t *pathConditions) isIndependent(clauses []ast.Clause) bool {
 	loop := &ast.FLWOR{Clauses: clauses, Return: tree.Empty(ast.At{})}
-	return ast.PerTuple(clauses...) && t.args.usable(loop) && !tree.UsesFocus(loop)
+	return ast.PerTuple(clauses...) && t.usable(loop) && !tree.UsesFocus(loop)
+}
+
+// usable reports whether e can be evaluated before the scan.
+func (t *pathConditions) usable(e ast.Expr) bool {
+	return t.args.usable(e) && !tree.DependsOn(e, t.made)
+}
+
+// newVar returns a variable that is not in the query, and so can be in no argument that does not bind it.
+func (t *pathConditions) newVar(local string) *ast.Var {
+	v := tree.NewVar(local)
+	t.made[v] = true
+	return v
 }
 
 // nonEmpty returns what holds if e has any item.
@@ -163,15 +141,32 @@ func (t *pathConditions) nonEmpty(e ast.Expr) wrappers.Condition {
 	case *ast.FLWOR:
 		return t.someTuple(e, t.nonEmpty)
 	case *ast.Step:
+		if len(e.Predicates) > 0 {
+			return t.somePasses(&ast.Step{At: e.At, Input: e.Input, Axis: e.Axis, Test: e.Test}, e.Predicates...)
+		}
 		return t.nonEmpty(e.Input)
 	case *ast.Filter:
-		return t.nonEmpty(e.Input)
+		return t.somePasses(e.Input, e.Predicate)
+	case *ast.VarRef:
+		return t.nonEmpty(t.lets[e.Var])
 	case *ast.Path:
 		return t.nonEmpty(e.Left)
 	case *ast.SimpleMap:
 		return t.nonEmpty(e.Left)
 	}
-	return nil
+	return someOf(alternatives(e), t.nonEmpty)
+}
+
+// somePasses returns what holds if any of the items passes the predicates, of which it ignores the positional ones.
+func (t *pathConditions) somePasses(items ast.Expr, predicates ...ast.Expr) wrappers.Condition {
+	item := t.newVar("item")
+	loop := tree.Each(item, items, tree.Ref(items.Origin(), item))
+	for _, predicate := range predicates {
+		if tree.IsCondition(predicate) {
+			loop.Clauses = append(loop.Clauses, &ast.Where{Cond: tree.BindFocus(predicate, item)})
+		}
+	}
+	return t.someTuple(loop, func(ast.Expr) wrappers.Condition { return nil })
 }
 
 // holds returns what holds if the effective boolean value of e is true.
@@ -185,7 +180,7 @@ func (t *pathConditions) holds(e ast.Expr) wrappers.Condition {
 			return anyOf(t.holds(e.Left), t.holds(e.Right))
 		}
 	case *ast.Quantified:
-		if e.Every {
+		if _, _, hasItems := constant(e.In); e.Every && !hasItems {
 			return nil
 		}
 		return t.someTuple(tree.Each(e.Var, e.In, e.Satisfies), t.holds)
@@ -197,6 +192,9 @@ func (t *pathConditions) holds(e ast.Expr) wrappers.Condition {
 		if value := t.lets[e.Var]; value != nil {
 			return t.holds(value)
 		}
+	}
+	if value, declared := converted(e); declared == xdm.TypeBoolean && t.args.bindings.Kinds(value) == tree.Booleans {
+		return t.holds(value)
 	}
 	if c, ok := asComparison(e); ok {
 		if counted := cmp.Or(countsSome(c), countsSome(c.flipped())); counted != nil {
@@ -212,6 +210,8 @@ func (t *pathConditions) holds(e ast.Expr) wrappers.Condition {
 		return t.nonEmpty(args[0])
 	case "boolean":
 		return t.holds(args[0])
+	case "matches", "contains-token":
+		return t.hasWords(args)
 	case "not":
 		if inner, negated := ast.Called(args[0]); inner == "not" {
 			return t.holds(negated[0])
@@ -229,165 +229,4 @@ func countsSome(c comparison) ast.Expr {
 		return nil
 	}
 	return args[0]
-}
-
-// reading is what lies between the nodes of a path and the value that is compared.
-type reading struct {
-	conversion
-	prefix int
-	// joined is set if the values of all the nodes are run together, and textOnly if only their text children are read.
-	joined, textOnly bool
-	// folded is set if case or spacing is changed.
-	folded bool
-}
-
-// compare returns what holds if the left operand of c, read in the given way, passes the comparison.
-func (t *pathConditions) compare(c comparison, how reading) wrappers.Condition {
-	with := func(left ast.Expr, how reading) wrappers.Condition {
-		c.left = left
-		return t.compare(c, how)
-	}
-	if at, ok := t.place(c.left); ok {
-		return t.comparePlace(c, at, how)
-	}
-	if inner, read := how.through(c.left); inner != nil {
-		return with(inner, read)
-	}
-	if how.joined && !isTextStep(c.left) {
-		return nil
-	}
-	switch e := c.left.(type) {
-	case *ast.VarRef:
-		if value := t.lets[e.Var]; value != nil {
-			return with(value, how)
-		}
-	case *ast.Step:
-		if isTextStep(e) {
-			how.textOnly = true
-			return with(e.Input, how)
-		}
-	case *ast.Filter:
-		return with(e.Input, how)
-	case *ast.FLWOR:
-		if !how.fills && !c.substring {
-			return t.someTuple(e, func(result ast.Expr) wrappers.Condition { return with(result, how) })
-		}
-	case *ast.Path:
-		if at, ok := t.place(e.Left); ok && !how.fills && !c.substring {
-			outer := t.focus
-			t.focus = &at.path
-			defer func() { t.focus = outer }()
-			return allOf(at.given, with(e.Right, how))
-		}
-	case *ast.If:
-		return anyOf(with(e.Then, how), with(e.Else, how))
-	case *ast.Sequence:
-		var alternatives []wrappers.Condition
-		for _, item := range e.Items {
-			alternatives = append(alternatives, with(item, how))
-		}
-		if len(alternatives) > 0 {
-			return anyOf(alternatives...)
-		}
-	}
-	return nil
-}
-
-func isTextStep(e ast.Expr) bool {
-	step, ok := e.(*ast.Step)
-	return ok && step.Axis == ast.Child && step.Test.Kind == xdm.TextKind
-}
-
-// through looks inside a conversion, a prefix, or a constructor with one part. It returns nil for anything else.
-func (r reading) through(e ast.Expr) (ast.Expr, reading) {
-	if inner, how := unwrap(e); inner != nil {
-		// Only the outermost conversion may make a number.
-		if how.class == number && (r.class != untyped || r.prefix > 0 || r.joined) {
-			return nil, r
-		}
-		if r.class == untyped && !r.joined {
-			r.class = how.class
-		}
-		r.fills = r.fills || how.fills && how.class == text
-		return inner, r
-	}
-	if name, args := ast.Called(e); name == "substring" && len(args) == 3 && r.prefix == 0 {
-		start, _ := ast.SmallInteger(args[1])
-		if length, ok := ast.SmallInteger(args[2]); ok && start == 1 && length > 0 {
-			r.prefix, r.fills, r.class = int(length), true, max(r.class, text)
-			return args[0], r
-		}
-	}
-	if name, args := ast.Called(e); len(args) == 1 && (name == "lower-case" || name == "upper-case" || name == "normalize-space") {
-		r.folded, r.fills, r.class = true, true, max(r.class, text)
-		return args[0], r
-	}
-	var parts []ast.Expr
-	switch e := e.(type) {
-	case *ast.Element:
-		parts = slices.DeleteFunc(slices.Clone(e.Content), func(part ast.Expr) bool {
-			return tree.Bindings(nil).Kinds(part).Within(tree.Attributes)
-		})
-		if len(parts) == 1 && tree.Bindings(nil).Kinds(parts[0])&(tree.Attributes|tree.OtherNodes) != 0 {
-			return nil, r
-		}
-	case *ast.Leaf:
-		parts = e.Value
-	}
-	if len(parts) != 1 || r.textOnly && tree.Bindings(nil).Kinds(parts[0])&tree.Elements != 0 {
-		return nil, r
-	}
-	r.joined, r.fills, r.textOnly = true, true, false
-	return parts[0], r
-}
-
-func (t *pathConditions) comparePlace(c comparison, at place, how reading) wrappers.Condition {
-	if len(at.path) == 0 {
-		return nil
-	}
-	facts := factsOf(t.document, at)
-	// A word search is announced as approximate, and so need not heed the joints between values.
-	wordSearch := c.op == "contains" && facts.searchable
-	if !wordSearch && (how.joined && !facts.single || how.textOnly && !facts.textOnly) {
-		return nil
-	}
-	right, numeric := t.right(c, how.class)
-	if right == nil || (how.fills || c.substring) && !numeric && !facts.required && acceptsEmpty(c.op, right, facts) {
-		return nil
-	}
-	if numeric && c.op == "!=" {
-		return nil
-	}
-	path := wrappers.Path{Steps: at.path, Numeric: numeric, Prefix: how.prefix}
-	var left wrappers.Term = path
-	if how.folded {
-		left = wrappers.Folded{Path: path}
-	}
-	return allOf(at.given, wrappers.Compare{Left: left, Op: c.op, Right: right})
-}
-
-// acceptsEmpty reports whether a record without the path might pass, because its value counts as "".
-// A source that searches by the path cannot look for its absence, so a blank key finds nothing there.
-func acceptsEmpty(op string, right wrappers.Term, facts pathFacts) bool {
-	values, ok := right.(wrappers.Constant)
-	if !ok {
-		return !facts.searchable
-	}
-	comparison, _, isComparison := operator.ParseComparison(op)
-	return slices.ContainsFunc(values, func(value xdm.Atomic) bool {
-		return isComparison && operator.Holds(comparison, "", value.String()) || !isComparison && value.String() == ""
-	})
-}
-
-// right is arguments.right, extended to values that later, independent clauses bind: the source is then given the
-// values of all their tuples.
-func (t *pathConditions) right(c comparison, left class) (wrappers.Term, bool) {
-	if t.focus != nil && tree.UsesFocus(c.right) {
-		return nil, false
-	}
-	if !t.args.usable(c.right) && len(t.independent) > 0 && !c.substring {
-		c.right = &ast.FLWOR{At: c.right.Origin(), Clauses: t.independent, Return: c.right}
-		c.general = c.general || t.args.bindings.Kinds(c.right).Within(tree.Strings|tree.Nodes)
-	}
-	return t.args.right(c, left)
 }

@@ -45,7 +45,7 @@ type Options struct{ Decorrelate, HostVariables bool }
 
 // Push replaces each Scan with a statement, which it adds to the plan. The caller must own body's declarations.
 func Push(ctx context.Context, body ast.Expr, into *plan.Plan, opts Options) (ast.Expr, error) {
-	p := &planner{ctx: ctx, plan: into, opts: opts, bindings: tree.Bindings{}, rows: map[*ast.Var]row{}, unbatched: map[*plan.Access]bool{}}
+	p := newPlanner(ctx, into, opts)
 	body = tree.RewriteProgram(body, func(part ast.Expr, repeated bool) ast.Expr {
 		return p.expr(part, scope{inLoop: repeated, inFunction: repeated, unforeseen: repeated})
 	})
@@ -60,6 +60,10 @@ func Push(ctx context.Context, body ast.Expr, into *plan.Plan, opts Options) (as
 		return nil, p.err
 	}
 	return tree.RewriteProgram(body, func(part ast.Expr, _ bool) ast.Expr { return p.batch(part) }), nil
+}
+
+func newPlanner(ctx context.Context, into *plan.Plan, opts Options) *planner {
+	return &planner{ctx: ctx, plan: into, opts: opts, bindings: tree.Bindings{}, rows: map[*ast.Var]row{}, unbatched: map[*plan.Access]bool{}}
 }
 
 type planner struct {

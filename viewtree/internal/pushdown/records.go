@@ -24,7 +24,7 @@ func (p *planner) records(l *pipeline, scan *Scan) {
 	if scan.Asks != nil {
 		request.Where, args.exprs = []wrappers.Condition{scan.Asks}, each.In.(*ast.Fetch).Args
 	} else if scan.Document.Selective {
-		t := newPathConditions(scan.Document, each.Var, args)
+		t := newPathConditions(scan.Document, each.Var, args, p.canRun)
 		request.Where, offered = t.ofPipeline(l)
 	}
 	access.Statement = p.require(scan, request, at)
@@ -40,6 +40,25 @@ func (p *planner) records(l *pipeline, scan *Scan) {
 		access.Checks = append(access.Checks, check)
 	}
 	l.advance(&ast.For{Var: each.Var, In: &ast.Fetch{At: at, From: access, Args: p.planAll(args.exprs, l.scope)}})
+}
+
+// canRun reports whether each service that e asks is bounded by the conditions in e.
+func (p *planner) canRun(e ast.Expr) bool {
+	asks := tree.Contains(e, func(node ast.Expr) bool {
+		fetch, ok := node.(*ast.Fetch)
+		if !ok {
+			return false
+		}
+		scan, ok := fetch.From.(*Scan)
+		return ok && scan.Document.Records != nil
+	})
+	if !asks {
+		return true
+	}
+	trial := newPlanner(p.ctx, &plan.Plan{}, p.opts)
+	trial.bindings = p.bindings
+	trial.expr(tree.Clone(e), scope{})
+	return trial.err == nil
 }
 
 // neededPaths describes the ends of the paths in needs, which lies at the given path. It returns none for a whole document.

@@ -1,6 +1,8 @@
 package tree
 
 import (
+	"slices"
+
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -98,6 +100,11 @@ func (b Bindings) Kinds(e ast.Expr) Kinds {
 		return b.operatorKinds(e)
 	case *ast.Call:
 		return b.callKinds(e)
+	case *ast.DynamicCall:
+		// This is how an inlined function converts its arguments and its result.
+		if callee, ok := e.Callee.(*ast.InlineFunc); ok && callee.Func.Result == nil && !slices.Contains(e.Args, nil) {
+			return b.Kinds(callee.Func.Body)
+		}
 	}
 	return ownKinds(e)
 }
