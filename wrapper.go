@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/calls"
-	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/sources"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
@@ -68,13 +67,17 @@ func (w Wrapper) source(entry *sources.Entry) (wrappers.Source, error) {
 		}
 		return text
 	}
-	source.Run = func(ctx context.Context, run *wrappers.Run, batch calls.Batch) ([]*xdm.Node, error) {
+	source.Run = func(ctx context.Context, run *wrappers.Run, batch calls.Batch, keep calls.Keeper) error {
 		var output bytes.Buffer
 		run.Statements.Add(1)
 		if err := w.Call(ctx, batch, &output); err != nil {
-			return nil, fmt.Errorf("%s: %w", entry.Name, err)
+			return fmt.Errorf("%s: %w", entry.Name, err)
 		}
-		return described.Read(ctx, calls.Content{Name: "the output of " + entry.Name, Body: output.Bytes(), Limits: run.Limits})
+		records, err := described.Read(ctx, calls.Content{Name: "the output of " + entry.Name, Body: output.Bytes(), Limits: run.Limits})
+		if err != nil {
+			return err
+		}
+		return keep(records)
 	}
 	return source, nil
 }

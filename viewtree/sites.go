@@ -6,7 +6,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/viewtree/internal/tree"
-	"github.com/xylem-mediator/xylem/wrappers"
 )
 
 // reference is a name as a query gives it.
@@ -100,7 +99,7 @@ func (c *composer) sites(body ast.Expr) ([]site, error) {
 	return sites, failure
 }
 
-// needsConditions reports whether a target is, or draws on, a source that cannot be read whole.
+// needsConditions reports whether a target is, or draws on, a source whose answer depends on the conditions that it is given.
 func (c *composer) needsConditions(target *Target) bool {
 	needs, known := c.bounded[target.Key]
 	if known {
@@ -109,9 +108,8 @@ func (c *composer) needsConditions(target *Target) bool {
 	c.bounded[target.Key] = false
 	if target.View != nil {
 		needs = c.readsConditionally(target.View.Body)
-	} else if target.Document.Selective {
-		_, err := target.Session.Translate(c.ctx, &wrappers.Request{From: []*wrappers.Binding{{Document: target.Document}}})
-		needs = err != nil
+	} else {
+		needs = target.isService() && len(target.Document.Searchable) > 0
 	}
 	c.bounded[target.Key] = needs
 	return needs

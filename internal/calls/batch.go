@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/lookup"
@@ -52,7 +53,8 @@ func (s *session) fetch(ctx context.Context, calls []call) error {
 }
 
 func (s *session) runBatch(ctx context.Context, alike []call) error {
-	nodes, err := s.Run(ctx, s.run, s.batchOf(alike))
+	parts := make([]int, len(alike))
+	err := s.Run(ctx, s.run, s.batchOf(alike), func(nodes []*xdm.Node) error { return s.shareOut(nodes, alike, parts) })
 	switch {
 	case errors.Is(err, ErrNotFound) && len(alike) > 1: // one value may have cost the answers of the others
 		if err := s.runBatch(ctx, alike[:len(alike)/2]); err != nil {
@@ -61,18 +63,30 @@ func (s *session) runBatch(ctx context.Context, alike []call) error {
 		return s.runBatch(ctx, alike[len(alike)/2:])
 	case errors.Is(err, ErrNotFound):
 		return nil
-	case err != nil:
-		return err
 	}
-	s.run.Rows.Add(int64(len(nodes)))
+	for i, c := range alike {
+		if err == nil && (parts[i] > 0 || s.batched() < 0) {
+			err = s.outputs.Put(c.Key(), []byte(strconv.Itoa(parts[i])))
+		}
+	}
+	return err
+}
+
+// shareOut keeps some records of a batch as the next part of each call that they belong to, and counts those parts.
+func (s *session) shareOut(records []*xdm.Node, alike []call, parts []int) (err error) {
+	s.run.Rows.Add(int64(len(records)))
 	at := s.batched()
-	if at < 0 {
-		return s.keep(alike[0], nodes)
+	var owned map[string][]*xdm.Node
+	if at >= 0 {
+		owned, err = s.byValue(records, s.Inputs[at])
 	}
-	owned, err := s.byValue(nodes, s.Inputs[at])
-	for _, c := range alike {
-		if own := owned[c[at]]; err == nil && own != nil {
-			err = s.keep(c, own)
+	for i, c := range alike {
+		if at >= 0 {
+			records = owned[c[at]]
+		}
+		if err == nil && len(records) > 0 {
+			err = s.keep(c.part(parts[i]), records)
+			parts[i]++
 		}
 	}
 	return err
@@ -96,10 +110,10 @@ func (s *session) byValue(records []*xdm.Node, input Input) (map[string][]*xdm.N
 	return owned, nil
 }
 
-func (s *session) keep(c call, nodes []*xdm.Node) error {
+func (s *session) keep(part call, nodes []*xdm.Node) error {
 	markup, err := lookup.Markup(nodes...)
 	if err != nil {
 		return err
 	}
-	return s.outputs.Put(c.Key(), slices.Concat([]byte("<output>"), markup, []byte("</output>")))
+	return s.outputs.Put(part.Key(), slices.Concat([]byte("<part>"), markup, []byte("</part>")))
 }

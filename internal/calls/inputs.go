@@ -7,6 +7,7 @@ import (
 
 	"github.com/xylem-mediator/xylem/internal/limits"
 	"github.com/xylem-mediator/xylem/internal/lookup"
+	"github.com/xylem-mediator/xylem/internal/projection"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 	"github.com/xylem-mediator/xylem/wrappers"
 )
@@ -33,11 +34,44 @@ func (s *session) calls(request *wrappers.Request, args lookup.Arguments) ([]cal
 		}
 	}
 	slices.SortFunc(calls, slices.Compare)
-	calls = slices.CompactFunc(calls, slices.Equal)
-	if len(s.Inputs) > 0 && len(request.Where) > 0 && !lookup.Ranges(request, []xdm.QName{{Local: s.Root}}) {
-		return nil, xdm.Errorf("", "%s cannot be read whole: range over its calls, as in doc(%[1]q)/%s/call[input/...]", s.Name, s.Root)
+	return slices.CompactFunc(calls, slices.Equal), nil
+}
+
+// noteInputs notes the inputs that a request names and that it supplies. It refuses one that may mean to supply some,
+// but takes the document as a whole: that has only the call with the defaults.
+func (s *session) noteInputs(request *wrappers.Request) error {
+	supplies, err := s.supplies(wrappers.And(request.Where), lookup.Arguments{})
+	for _, given := range supplies {
+		for i := range given {
+			s.supplied[i] = true
+		}
 	}
-	return calls, nil
+	for i, input := range s.Inputs {
+		named := names(request.Needs, nil, s.paths(input)[0])
+		if (named || len(request.Where) > 0) && !lookup.Ranges(request, []xdm.QName{{Local: s.Root}}) {
+			return xdm.Errorf("", "%s cannot be read whole: range over its calls, as in doc(%[1]q)/%s/call[input/...]", s.Name, s.Root)
+		}
+		s.read[i] = s.read[i] || named
+	}
+	return err
+}
+
+// names reports whether a path of needs, which lies at the given one, ends in the name of a known path and reaches it.
+func names(needs *projection.Needs, at projection.Path, known string) bool {
+	return needs != nil && slices.ContainsFunc(needs.Edges, func(edge projection.Edge) bool {
+		path := append(slices.Clip(at), edge.Step)
+		return edge.Step.Name.HasLocal && lookup.Reaches(path, known) || names(edge.To, path, known)
+	})
+}
+
+// warnOfDefaults covers a condition such as "input/evalue < 1", which no call that is made can meet.
+func (s *session) warnOfDefaults() {
+	for i, input := range s.Inputs {
+		if s.read[i] && !s.supplied[i] && input.Default != nil {
+			s.run.Warn(fmt.Sprintf(`%s: the query reads the input %q, which has its default %q: only "=" on input/%[2]s supplies another`,
+				s.Name, input.Name, *input.Default))
+		}
+	}
 }
 
 func (s *session) complete(given supply) (call, error) {

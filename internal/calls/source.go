@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/xylem-mediator/xylem/internal/lookup"
@@ -34,9 +35,12 @@ type Source struct {
 	Parallel int
 	// Show gives the request or command line of a batch, for explain.
 	Show func(batch Batch) string
-	// Run returns the nodes of a batch's output, or ErrNotFound.
-	Run func(ctx context.Context, run *wrappers.Run, batch Batch) ([]*xdm.Node, error)
+	// Run passes the nodes of a batch's output to keep, in one part or several. It may return ErrNotFound before any.
+	Run func(ctx context.Context, run *wrappers.Run, batch Batch, keep Keeper) error
 }
+
+// Keeper takes the next part of an output.
+type Keeper func(nodes []*xdm.Node) error
 
 // Input is one input of a source.
 type Input struct {
@@ -60,6 +64,9 @@ type call []string
 
 func (c call) Key() string { return fmt.Sprintf("%q", []string(c)) }
 
+// part names one part of the call's output.
+func (c call) part(number int) call { return append(slices.Clip(c), strconv.Itoa(number)) }
+
 // Documents lists the one document, which is named after the source.
 func (s *Source) Documents(context.Context) ([]string, error) { return []string{s.Name}, nil }
 
@@ -68,7 +75,7 @@ func (s *Source) Close() error { return nil }
 
 // Begin starts a session, within which no call is made twice.
 func (s *Source) Begin(ctx context.Context, run *wrappers.Run) (wrappers.Session, error) {
-	session := &session{Source: s, run: run, pieces: lookup.Records{Compare: strings.Compare}}
+	session := &session{Source: s, run: run, pieces: lookup.Records{Compare: strings.Compare}, read: map[int]bool{}, supplied: map[int]bool{}}
 	session.outputs = lookup.NewTable(ctx, s.batchSize(), s.Parallel, session.fetch)
 	return session, nil
 }
@@ -97,15 +104,19 @@ func (s *Source) paths(input Input) []string {
 type session struct {
 	*Source
 	run *wrappers.Run
-	// outputs has each call's output element as XML, or nothing if what the call asked for was not found.
+	// outputs has the number of parts of each call's output, or nothing if what the call asked for was not found, and
+	// each part as XML.
 	outputs *lookup.Table[call]
 	pieces  lookup.Records
 	missing lookup.Missing
+	// read and supplied say, by index, which inputs the query names and which of them it gives a value anywhere.
+	read, supplied map[int]bool
 }
 
 func (s *session) Close() error {
 	err := s.outputs.Close()
 	s.missing.Report(s.run, s.Name)
+	s.warnOfDefaults()
 	return err
 }
 
@@ -136,6 +147,9 @@ func (s *session) Translate(_ context.Context, request *wrappers.Request) (*wrap
 	}
 	planned, err := s.calls(request, lookup.Arguments{})
 	if err != nil {
+		return nil, err
+	}
+	if err := s.noteInputs(request); err != nil {
 		return nil, err
 	}
 	statement := &wrappers.Statement{
@@ -177,7 +191,7 @@ func (s *session) cursor(ctx context.Context, request *wrappers.Request, calls [
 		if !reader.More() {
 			return nil, nil
 		}
-		c, output, err := reader.Next(ctx)
+		c, answer, err := reader.Next(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -186,12 +200,12 @@ func (s *session) cursor(ctx context.Context, request *wrappers.Request, calls [
 		} else { // a round of a join, whose length is not known
 			s.run.Progress(s.Name, s.run.Statements.Load(), 0)
 		}
-		if len(output) == 0 {
+		parts, err := strconv.Atoi(string(answer))
+		if err != nil {
 			s.missing.Add(s.describe(c))
-			output = []byte("<output/>")
 		}
 		return s.pieces.Piece(request.Needs, strings.Join(c, "\x00"), func() (*xdm.Node, error) {
-			return lookup.Piece(ctx, s.run, request.Needs, around, func(w xdm.Writer) error { return s.write(ctx, c, output, w) })
+			return lookup.Piece(ctx, s.run, request.Needs, around, func(w xdm.Writer) error { return s.write(ctx, c, parts, w) })
 		})
 	}
 }
@@ -207,7 +221,7 @@ func (s *session) describe(c call) string {
 	return strings.Join(values, ", ")
 }
 
-func (s *session) write(ctx context.Context, c call, output []byte, w xdm.Writer) error {
+func (s *session) write(ctx context.Context, c call, parts int, w xdm.Writer) error {
 	w.StartElement(xdm.LocalName("call"))
 	w.StartElement(xdm.LocalName("input"))
 	for i, input := range s.Inputs {
@@ -216,9 +230,28 @@ func (s *session) write(ctx context.Context, c call, output []byte, w xdm.Writer
 		w.EndElement()
 	}
 	w.EndElement()
-	if err := xmlread.Events(ctx, bytes.NewReader(output), w, xmlread.Options{Name: s.Name, Limits: s.run.Limits}); err != nil {
-		return err
+	w.StartElement(xdm.LocalName("output"))
+	for number := range parts {
+		if err := s.writePart(ctx, c.part(number), w); err != nil {
+			return err
+		}
 	}
 	w.EndElement()
+	w.EndElement()
+	return nil
+}
+
+func (s *session) writePart(ctx context.Context, part call, w xdm.Writer) error {
+	markup, err := s.outputs.Get(ctx, part)
+	if err != nil {
+		return err
+	}
+	document, err := xmlread.Parse(ctx, bytes.NewReader(markup), xmlread.Options{Name: s.Name, Limits: s.run.Limits, Size: int64(len(markup))})
+	if err != nil {
+		return err
+	}
+	for _, node := range lookup.Nodes(document, "*/*") {
+		node.Send(w)
+	}
 	return nil
 }

@@ -96,12 +96,15 @@ func BLAST(entry *sources.Entry) (wrappers.Source, error) {
 		Name: entry.Name, Root: "blast", Parallel: keys.Parallel, Output: blastShape(), Vocabulary: shape.NewVocabulary(blastVocabulary),
 		Inputs: []calls.Input{{Name: "query"}, {Name: "evalue", Default: &keys.EValue}, {Name: "max_target_seqs", Default: &keys.MaxTargetSeqs}},
 		Show:   func(batch calls.Batch) string { return b.show(searchOf(batch)) },
-		Run: func(ctx context.Context, run *wrappers.Run, batch calls.Batch) ([]*xdm.Node, error) {
+		Run: func(ctx context.Context, run *wrappers.Run, batch calls.Batch, keep calls.Keeper) error {
 			if err := searchOf(batch).check(); err != nil {
-				return nil, xdm.Errorf("", "%s: %w", entry.Name, err)
+				return xdm.Errorf("", "%s: %w", entry.Name, err)
 			}
 			report, err := b.run(ctx, run, searchOf(batch))
-			return []*xdm.Node{report}, err
+			if err != nil {
+				return err
+			}
+			return keep([]*xdm.Node{report})
 		},
 	}, nil
 }

@@ -139,12 +139,15 @@ func (c *command) show(batch calls.Batch) string {
 	return sources.Strike(filled.String(), c.secrets)
 }
 
-func (c *command) run(ctx context.Context, run *wrappers.Run, batch calls.Batch) ([]*xdm.Node, error) {
+func (c *command) run(ctx context.Context, run *wrappers.Run, batch calls.Batch, keep calls.Keeper) error {
 	records, err := c.records(ctx, run, batch)
-	if _, exceeded := errors.AsType[*limits.Exceeded](err); err == nil || exceeded || ctx.Err() != nil {
-		return records, err
+	if err == nil {
+		return keep(records)
 	}
-	return nil, xdm.Errorf("", "%s: %s", c.name, sources.Strike(err.Error(), c.secrets))
+	if _, exceeded := errors.AsType[*limits.Exceeded](err); exceeded || ctx.Err() != nil {
+		return err
+	}
+	return xdm.Errorf("", "%s: %s", c.name, sources.Strike(err.Error(), c.secrets))
 }
 
 func (c *command) records(ctx context.Context, run *wrappers.Run, batch calls.Batch) ([]*xdm.Node, error) {

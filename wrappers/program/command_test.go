@@ -34,6 +34,19 @@ func TestInputsStayText(t *testing.T) {
 	r.Fails("1", "cannot be an input")
 }
 
+func TestADefaultNeverHidesACondition(t *testing.T) {
+	r := command(t, `args: [echo, "{n}"], inputs: {n: {default: "3"}}, format: text`)
+	for _, r.Options.NoPushdown = range []bool{false, true} {
+		r.Expect(`string(doc("tool"))`, "33")
+		if r.Expect(`doc("tool")//call[input/n = 5]//line/string()`, "5"); r.Warnings != "" {
+			t.Error(r.Warnings)
+		}
+		r.Expect(`count(doc("tool")//call[input/n > 5])`, "0")
+		r.Has(r.Warnings, `the input "n", which has its default "3"`)
+		r.Fails(`doc("tool")//call[input/n = 5]/following-sibling::call`, "cannot be read whole")
+	}
+}
+
 func TestEachDistinctCallRunsOnceAndOrderIsKept(t *testing.T) {
 	r := command(t, `args: [sh, -c, 'echo run >> runs; tr a-z A-Z'], stdin: "{word}", inputs: {word: {}}, format: text`)
 	const query = `for $w in ("b", "a", "b", "c", "a") return string(doc("tool")/tool/call[input/word = $w]/output)`

@@ -99,13 +99,34 @@ func (e *entrez) open(ctx context.Context, run *wrappers.Run, reply *remote.Repl
 	if err != nil {
 		return nil, err
 	}
-	if faults := slices.Concat(lookup.Texts(root, "ERROR"), lookup.Texts(root, "error")); faults != nil {
+	faults := slices.Concat(lookup.Texts(root, "ERROR"), lookup.Texts(root, "error"))
+	if root.QName().Local == "eSummaryResult" {
+		faults = summaryFaults(root, faults)
+	}
+	if len(faults) > 0 {
 		return nil, judgeEntrez(errors.New(strings.Join(faults, "; ")))
 	}
 	if name := root.QName().Local; name != expected {
 		return nil, remote.Passing(fmt.Errorf("the reply is <%s>, not <%s>: %s", name, expected, reply.Words()))
 	}
 	return root, nil
+}
+
+// summaryFaults passes over the ids that esummary rejects, since it still sends the others. It adds the comment in
+// which a set that calls itself "OK" reports trouble.
+func summaryFaults(root *xdm.Node, faults []string) []string {
+	faults = slices.DeleteFunc(faults, func(fault string) bool { return strings.HasPrefix(fault, "Invalid uid") })
+	for _, set := range lookup.Nodes(root, "DocumentSummarySet") {
+		for child := range set.Children {
+			if child.Kind() == xdm.ElementKind {
+				break
+			}
+			if child.Kind() == xdm.CommentKind {
+				faults = append(faults, child.StringValue())
+			}
+		}
+	}
+	return faults
 }
 
 func judgeEntrez(fault error) error {

@@ -251,6 +251,11 @@ func TestAnyDatabaseByName(t *testing.T) {
 	r.Expect(`doc("Structure")//DocumentSummary[@uid = (10, 11)]/Title/string()`, "A fold")
 	r.Has(r.Warnings, `not found: "11"`)
 	r.Expect(`count(doc("Structure")/eSummaryResult/*/DocumentSummary[Title = "A fold"])`, "2")
+	r.Inject(standin.Fault{Match: "esummary", Times: 1, Spoil: standin.Answer(200,
+		`<eSummaryResult><DocumentSummarySet status="OK"><!-- synthetic trouble --></DocumentSummarySet></eSummaryResult>`)})
+	r.Inject(standin.Fault{Match: "esummary", Skip: 1, Times: 1,
+		Spoil: standin.Replace("<DocumentSummarySet", "<ERROR>Invalid uid 11 at position 1</ERROR><DocumentSummarySet")})
+	r.Expect(`doc("Structure")//DocumentSummary[@uid = (10, 11)]/Title/string()`, "A fold")
 	r.Sources["Whole"] = r.Entrez("pubmed") + ", root: PubmedArticleSet, id: PubmedArticle/MedlineCitation/PMID, " + rig.Quick
 	r.Expect(`xy:search("Whole", "a2[au]")//LastName/string()`, "A2")
 }

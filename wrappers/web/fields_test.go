@@ -67,6 +67,25 @@ func checkTable(t *testing.T, language *search.Language, root *shape.Element, ne
 	}
 }
 
+// checkVocabulary requires that each element which the vocabulary knows may lie wherever the DTD allows it.
+func checkVocabulary(t *testing.T, vocabulary *shape.Vocabulary, root *shape.Element) {
+	t.Helper()
+	eachPath(root, nil, "", func(at string, _, element *shape.Element) {
+		names := strings.Split(at, "/")[1:]
+		if slices.Contains(names, "DeleteCitation") || slices.Contains(names, "math") {
+			return
+		}
+		if vocabulary.Depth(element.Name.Local) > len(names) {
+			t.Errorf("%s lies higher than the vocabulary says", at)
+		}
+		for _, outer := range names[:len(names)-1] {
+			if !vocabulary.MayHold(outer, element.Name.Local) {
+				t.Errorf("%s is not allowed inside %s", at, outer)
+			}
+		}
+	})
+}
+
 func TestFieldTablesAgreeWithTheDTDs(t *testing.T) {
 	for db, name := range map[string]string{"pubmed": "pubmed_250101.dtd", "nuccore": "NCBI_GBSeq.dtd", "taxonomy": "taxon.dtd"} {
 		declared, err := dtd.Read(testenv.Shared(t, "data/dtd/"+name), func(path string) (string, error) {
@@ -81,6 +100,7 @@ func TestFieldTablesAgreeWithTheDTDs(t *testing.T) {
 			t.Fatal(err)
 		}
 		at := slices.IndexFunc(declared.Elements(), func(e *shape.Element) bool { return e.Name.Local == d.around[0] })
+		checkVocabulary(t, shape.NewVocabulary(d.vocabulary), declared.Elements()[at])
 		checkTable(t, d.language(), declared.Elements()[at], "DeleteCitation", "ReferenceList/ReferenceList", "LineageEx/Taxon/LineageEx", "LineageEx/Taxon/Aka")
 	}
 	checkTable(t, &search.Language{Fields: below([]string{"PDB"}, rcsbFields())}, flatfile.PDB.Shape().Roots[0])

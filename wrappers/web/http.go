@@ -91,38 +91,39 @@ type page struct {
 	records  []*xdm.Node
 }
 
-func (h *httpService) run(ctx context.Context, run *wrappers.Run, batch calls.Batch) ([]*xdm.Node, error) {
+func (h *httpService) run(ctx context.Context, run *wrappers.Run, batch calls.Batch, keep calls.Keeper) error {
 	walk := h.paging.begin(batch, h.request)
 	request, err := h.request(walk.batch)
-	var records []*xdm.Node
 	var size int64
 	for err == nil && request != nil {
 		var p page
 		absent := false
 		request.Read = func(reply *remote.Reply) (err error) {
-			if absent = records == nil && slices.Contains(h.NotFound, reply.Status); absent {
+			if absent = walk.read == 0 && slices.Contains(h.NotFound, reply.Status); absent {
 				return calls.ErrNotFound
 			}
 			p, err = h.read(ctx, run, reply)
 			return err
 		}
 		if err := h.client.Do(ctx, run, request); absent {
-			return nil, calls.ErrNotFound
+			return calls.ErrNotFound
 		} else if err != nil {
-			return nil, err
+			return err
 		}
 		if size += int64(len(p.reply.Body)); size > run.Limits.ReplyBytes {
-			return nil, &limits.Exceeded{Setting: "reply-bytes", What: h.name + ": the pages of one call are too large", Limit: run.Limits.ReplyBytes}
+			return &limits.Exceeded{Setting: "reply-bytes", What: h.name + ": the pages of one call are too large", Limit: run.Limits.ReplyBytes}
 		}
-		records = append(records, p.records...)
+		if err := keep(p.records); err != nil {
+			return err
+		}
 		if request, err = walk.next(request, p); request != nil {
-			run.Progress(h.name, int64(len(records)), int64(walk.total))
+			run.Progress(h.name, int64(walk.read), int64(walk.total))
 		}
 	}
 	if err != nil {
-		return nil, xdm.Errorf("", "%s: %w", h.name, err)
+		return xdm.Errorf("", "%s: %w", h.name, err)
 	}
-	return records, nil
+	return nil
 }
 
 func (h *httpService) read(ctx context.Context, run *wrappers.Run, reply *remote.Reply) (p page, err error) {
