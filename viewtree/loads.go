@@ -97,7 +97,11 @@ func (c *composer) wholeTree(l *load) (ast.Expr, error) {
 		return c.view(l.target)
 	}
 	needs := c.needs[l.Name]
-	if c.computedNames || c.opts.NoPushdown {
+	switch {
+	case !c.computedNames && !c.opts.NoPushdown:
+	case l.target.isService() && needs != nil: // the paths tell it whether the query meant to supply inputs
+		needs.Whole = true
+	default:
 		needs = nil
 	}
 	if !l.target.isFreeForm() {

@@ -51,7 +51,7 @@ func (s *session) noteInputs(request *wrappers.Request) error {
 		if (named || len(request.Where) > 0) && !lookup.Ranges(request, []xdm.QName{{Local: s.Root}}) {
 			return xdm.Errorf("", "%s cannot be read whole: range over its calls, as in doc(%[1]q)/%s/call[input/...]", s.Name, s.Root)
 		}
-		s.read[i] = s.read[i] || named
+		s.read[i] = s.read[i] || named || request.Needs == nil
 	}
 	return err
 }

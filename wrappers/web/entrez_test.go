@@ -30,7 +30,7 @@ func TestUnboundedQueryIsRefusedBeforeAnyRequest(t *testing.T) {
 		articles + `[.//PMID = 1]`:                                          "also reaches /PubmedArticleSet/PubmedArticle/MedlineCitation/CommentsCorrectionsList",
 		articles + `[*/PMID = 1 or .//Volume = 2]`:                          `one side of an "or"`,
 		articles + `[not(*/PMID = 1)]`:                                      "cannot be read whole",
-		articles + `[*/PMID > 1]`:                                           "not searchable by range",
+		articles + `[.//Author/LastName > "A"]`:                             "not searchable by range",
 		articles + `[contains(.//ArticleTitle, "of the")]`:                  "no word that the service can search for",
 		articles + `[*/PMID = 1]/following-sibling::*`:                      "upward or sideways",
 		articles + `[*/PMID = 1]/ancestor::PubmedArticleSet/*`:              "upward or sideways",
