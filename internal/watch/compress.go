@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"io"
+	"sync"
 
 	"github.com/klauspost/compress/zstd"
 )
@@ -20,13 +21,22 @@ const dictionary = `<copy from="/1/" to="/1/"/>
 
 const dictionaryID = 1
 
+// The encoder takes megabytes to make, so there is one, and its users take turns.
+var (
+	sharedEncoder = sync.OnceValues(func() (*zstd.Encoder, error) {
+		return zstd.NewWriter(nil, zstd.WithEncoderDictRaw(dictionaryID, []byte(dictionary)), zstd.WithEncoderConcurrency(1))
+	})
+	encoding sync.Mutex
+)
+
 // compress notes the size of the text in what it returns.
 func compress(text io.Reader, size int64) ([]byte, error) {
-	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderDictRaw(dictionaryID, []byte(dictionary)),
-		zstd.WithEncoderConcurrency(1), zstd.WithLowerEncoderMem(true))
+	encoder, err := sharedEncoder()
 	if err != nil {
 		return nil, err
 	}
+	encoding.Lock()
+	defer encoding.Unlock()
 	var content bytes.Buffer
 	encoder.ResetContentSize(&content, size)
 	_, err = io.Copy(encoder, text)
