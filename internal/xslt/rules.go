@@ -3,6 +3,7 @@ package xslt
 import (
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
@@ -192,7 +193,7 @@ func (p *lineParser) quoted(hint string) string {
 			p.fail("the closing quote is missing", "")
 			return ""
 		}
-		if strings.ContainsFunc(part, func(r rune) bool { return !xdm.IsChar(r) }) {
+		if !utf8.ValidString(part) || strings.ContainsFunc(part, func(r rune) bool { return !xdm.IsChar(r) }) {
 			p.fail("the text has a character that XML forbids", "")
 		}
 		rest, more = strings.CutPrefix(rest, quote)

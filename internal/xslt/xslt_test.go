@@ -237,6 +237,7 @@ func FuzzMap(f *testing.F) {
 	f.Add(`join("'""", /shelf/book[@id="1"][1]/people/author, /shelf/book/title) -> /list/head/name, /list/item/item/alias`)
 	f.Add("split('<', /shelf/book/title) -> /list/item/name, /list/item/@key\n/shelf/book/people -> /list/item\nconcat(/shelf, '{') -> /list/item/alias")
 	f.Add("/shelf/book/title -> /list/item[@key='a']/by[1], /list/item[name='b']/role\n/shelf/book/people/author -> /list/item[1]/by")
+	f.Add("'\xa0' -> /list/item/role")
 	f.Fuzz(func(t *testing.T, text string) {
 		m, err := xslt.Compile(from, to, &xdm.Source{Text: text})
 		if err != nil {
