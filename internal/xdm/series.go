@@ -23,7 +23,9 @@ type member struct {
 	key    string
 }
 
-func (m *member) compare(other *member) int { return cmp.Compare(m.series.compare(m.key, other.key), 0) }
+func (m *member) compare(other *member) int {
+	return cmp.Compare(m.series.compare(m.key, other.key), 0)
+}
 
 // NewSeries returns an empty series whose keys are ordered by compare.
 func NewSeries(compare func(a, b string) int) *Series {

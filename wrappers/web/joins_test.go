@@ -42,6 +42,8 @@ func TestJoinSendsDistinctKeysInBatches(t *testing.T) {
 		`doc("lab/Refs")//pmid/string() ! (let $id := . return string(` + citations + `[PMID = $id]/PMID))`,
 		`doc("lab/Refs")//tuple[pmid = ` + citations + `/PMID]/string(pmid)`,
 		`doc("lab/Refs")//tuple[pmid = doc("Papers")//id]/string(pmid)`,
+		`for-each(doc("lab/Refs")//pmid, function($id as xs:string) { string(` + citations + `[PMID = $id]/PMID) })`,
+		`filter(doc("csv")//pmid/string(), function($id) { exists(` + citations + `[PMID = $id]) })`,
 		row + `where some $a in ` + citations + ` satisfies $a/PMID = $r/pmid return string($r/pmid)`,
 		row + `return try { string(` + citations + `[PMID = $r/pmid]/PMID) } catch * { "none" }`,
 		row + `return switch ($r/author) case "B" return "none" default return string(` + citations + `[PMID = $r/pmid]/PMID)`,

@@ -34,6 +34,7 @@ func (in *inliner) expr(e ast.Expr) ast.Expr {
 			if node.Func != nil && in.budget > 0 && in.isWorthwhile(node.Func) {
 				return in.call(node)
 			}
+			return in.loop(node)
 		}
 		return nil
 	})
@@ -108,6 +109,33 @@ func (in *inliner) call(e *ast.Call) ast.Expr {
 		return inlined.Return
 	}
 	return inlined
+}
+
+// loop writes for-each and filter as a FLWOR if their function is plain to see and reads a document, or returns nil.
+func (in *inliner) loop(e *ast.Call) ast.Expr {
+	name, args := ast.Called(e)
+	if name != "for-each" && name != "filter" {
+		return nil
+	}
+	var f *ast.Func
+	switch function := args[1].(type) {
+	case *ast.InlineFunc:
+		f = function.Func
+	case *ast.FuncRef:
+		f = function.Func
+	}
+	if f == nil || len(f.Params) != 1 || in.budget <= 0 || !in.isWorthwhile(f) || !tree.Reaches(f.Body, ReadsDocument) {
+		return nil
+	}
+	item := tree.NewVar("item")
+	loop := tree.Each(item, in.expr(args[0]), in.call(&ast.Call{At: e.At, Func: f, Args: []ast.Expr{tree.Ref(e.At, item)}}))
+	if name == "filter" {
+		if bindings := (tree.Bindings{}); !isTest(f.Body) && (bindings.Kinds(f.Body) != tree.Booleans || !bindings.IsOne(f.Body)) {
+			return nil // it may not give the one boolean that filter demands
+		}
+		loop.Clauses, loop.Return = append(loop.Clauses, &ast.Where{Cond: loop.Return}), tree.Ref(e.At, item)
+	}
+	return loop
 }
 
 // convert applies the function conversion rules for an atomic type, through a function that returns its argument.
