@@ -11,7 +11,6 @@ import (
 	"github.com/xylem-mediator/xylem/internal/diff"
 	"github.com/xylem-mediator/xylem/internal/diff/script"
 	"github.com/xylem-mediator/xylem/internal/limits"
-	"github.com/xylem-mediator/xylem/internal/pieces"
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
 
@@ -30,9 +29,7 @@ func (s *Store) Update(ctx context.Context, name string, version *xdm.Node, opti
 		if err != nil {
 			return err
 		}
-		old, err := pieces.Build(ctx, t.producer(d, name, func(ctx context.Context, w xdm.Writer) error {
-			return t.sendDocument(ctx, d, selectAll, w)
-		}), pieces.Options{Limits: s.Limits})
+		old, err := t.load(ctx, d, found)
 		if err != nil {
 			return err
 		}
@@ -44,6 +41,35 @@ func (s *Store) Update(ctx context.Context, name string, version *xdm.Node, opti
 		return t.patch(ctx, d, found, edits)
 	})
 	return operations, err
+}
+
+// selectSize counts the nodes and the bytes of text between two keys, with a few nodes to spare.
+const selectSize = `SELECT count(*) + count(value), coalesce(sum(octet_length(value)), 0) FROM element_instances WHERE id BETWEEN ?1 AND ?2
+UNION ALL SELECT count(*), coalesce(sum(octet_length(value)), 0) FROM attribute_instances WHERE element BETWEEN ?1 AND ?2`
+
+// load builds a document's tree. It finds the size first, since a tree that grows needs several times its room.
+func (v *snapshot) load(ctx context.Context, d *document, under dtd) (root *xdm.Node, err error) {
+	defer limits.Catch(&err)
+	nodes, text := 1, 0
+	if err := v.each(selectSize, []any{d.first, d.last}, func(r record) error {
+		nodes, text = nodes+int(r.integer(0)), text+int(r.integer(1))
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	if int64(nodes) > xdm.MaxTreeNodes || int64(text) > xdm.MaxTreeText {
+		return nil, xdm.ErrTreeTooLarge
+	}
+	v.store.Limits.Meter("the stored document is too large to hold beside its new version").Take(nodes*int(unsafe.Sizeof(xdm.Node{})) + text)
+	var b xdm.Builder
+	b.Reserve(nodes, text)
+	b.StartDocument()
+	if err := v.sendDocument(ctx, d, selectAll, &b); err != nil {
+		return nil, err
+	}
+	root = b.Finish()
+	root.Tree().Doctype, err = under.treeDoctype()
+	return root, err
 }
 
 // Patch applies an edit script. The cost of one that is unaltered does not depend on the size of the document.
