@@ -71,7 +71,7 @@ func TestKeysPassToViewsOnTop(t *testing.T) {
 		`<r>{for $p in reverse(doc("Rows")/*/*) return <e n="{$p/k/text()}"/>}</r>`:     "/r/e=@n",
 		`<r>{doc("Rows")//row}</r>`:                                                            "row=k",
 		`<r>{reverse(doc("Patients")//tuple)}</r>`:                                             "tuple=id",
-		`<r>{doc("PatientGel")//Name/..}</r>`:                                                  "Patient=@ID",
+		`<r>{doc("PatientGel")//Name/ancestor::*[1]}</r>`:                                      "Patient=@ID",
 		`<r>{for $p in subsequence(doc("PatientGel")//Patient, 2) return <e>{$p/@ID}</e>}</r>`: "/r/e=@ID",
 		// The records repeat, or do not show their key.
 		`<r>{doc("Rows")//row, doc("Rows")//row}</r>`:                             "",

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"runtime"
-	"runtime/metrics"
 	"sync/atomic"
 
 	"github.com/xylem-mediator/xylem/internal/fn"
@@ -108,19 +107,12 @@ func (r *run) check() error {
 	if r.Ctx.Err() != nil {
 		return context.Cause(r.Ctx)
 	}
-	if memoryInUse() > r.Limits.MemoryBytes {
-		if runtime.GC(); memoryInUse() > r.Limits.MemoryBytes {
+	if limits.MemoryInUse() > r.Limits.MemoryBytes {
+		if runtime.GC(); limits.MemoryInUse() > r.Limits.MemoryBytes {
 			return r.outOfMemory()
 		}
 	}
 	return nil
-}
-
-// memoryInUse covers the whole process: Go cannot tell one run's memory from another's.
-func memoryInUse() int64 {
-	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}}
-	metrics.Read(samples)
-	return int64(samples[0].Value.Uint64() + samples[1].Value.Uint64())
 }
 
 func (r *run) outOfMemory() error {

@@ -29,11 +29,11 @@ func (m *Meter) Take(bytes int) {
 	}
 	m.announced.Store(0)
 	// The margin keeps work that is just within the limit from collecting at every look.
-	if memoryInUse()+int64(bytes) <= max(m.limit, m.live.Load()+m.limit/8) {
+	if MemoryInUse()+int64(bytes) <= max(m.limit, m.live.Load()+m.limit/8) {
 		return
 	}
 	runtime.GC()
-	live := memoryInUse()
+	live := MemoryInUse()
 	if live+int64(bytes) > m.limit {
 		panic(&Exceeded{Setting: "memory-bytes", What: m.what, Limit: m.limit})
 	}
@@ -51,8 +51,8 @@ func Catch(err *error) {
 	}
 }
 
-// memoryInUse covers the whole process: Go cannot tell one task's memory from another's.
-func memoryInUse() int64 {
+// MemoryInUse covers the whole process: Go cannot tell one task's memory from another's.
+func MemoryInUse() int64 {
 	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}}
 	metrics.Read(samples)
 	return int64(samples[0].Value.Uint64() + samples[1].Value.Uint64())
