@@ -196,6 +196,11 @@ func (s *scanner) literal() string {
 	}
 	quote := s.rest()[:1]
 	s.accept(quote)
+	text, _, _ := strings.Cut(s.rest(), quote)
+	if at := strings.IndexFunc(text, func(r rune) bool { return !xdm.IsChar(r) }); at >= 0 {
+		s.top().Offset += at
+		s.fail("the text has a character that XML forbids")
+	}
 	return s.through(quote)
 }
 

@@ -144,6 +144,7 @@ func FuzzSchema(f *testing.F) {
 			f.Add(string(archive.Files[0].Data))
 		}
 	}
+	f.Add("<!ELEMENT a EMPTY><!ATTLIST a xmlns CDATA #FIXED 'u\x10'>")
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, text string) {
 		s, _, err := shapetest.TryLoad(t, shapetest.Write(t, dir, "schema", text))
