@@ -39,7 +39,7 @@ const (
 	// firstPieceRecords keeps the first pieces small, for queries that want few records. The number then doubles.
 	firstPieceRecords = 16
 	// A tree's size is foreseen once it has sampleSize, as at most maxForesight times what it has.
-	sampleSize   = 512 << 10
+	sampleSize   = 32 << 10
 	maxForesight = 256
 )
 

@@ -4,7 +4,7 @@ import "github.com/alecthomas/participle/v2/lexer"
 
 // FLWOR is a FLWOR expression.
 type FLWOR struct {
-	Clauses []*Clause `parser:"(?= 'for':Keyword | 'let':Keyword) @@+"`
+	Clauses []*Clause `parser:"@@+"`
 	Return  *Sorted   `parser:"'return' @@"`
 }
 

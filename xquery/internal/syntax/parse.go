@@ -8,17 +8,10 @@ import (
 	"sync"
 	"unicode/utf8"
 
-	"github.com/alecthomas/participle/v2"
 	"github.com/alecthomas/participle/v2/lexer"
 
 	"github.com/xylem-mediator/xylem/internal/xdm"
 )
-
-var parser = sync.OnceValue(buildParser)
-
-func buildParser() *participle.Parser[Module] {
-	return participle.MustBuild[Module](participle.Lexer(definition(symbols())), participle.UseLookahead(0))
-}
 
 // Parse reads a module whose line ends are normalized. A text that is no standard query is read in the dialect of
 // 2001, if it has an upper-case FOR or LET clause.
@@ -57,7 +50,7 @@ func parseTokens(s *scanner) (*Module, error) {
 	if err != nil {
 		return nil, err
 	}
-	module, err := parser().ParseFromLexer(tokens)
+	module, err := parserOf[Module]().ParseFromLexer(tokens)
 	if err != nil {
 		return nil, s.explain(err)
 	}
@@ -75,6 +68,8 @@ func (t *tokenStream) Next() (Token, error) {
 
 // definition tells participle the names of the token types.
 type definition map[string]lexer.TokenType
+
+var tokenTypes = sync.OnceValue(func() definition { return symbols() })
 
 func (d definition) Symbols() map[string]lexer.TokenType { return d }
 
