@@ -19,9 +19,11 @@ func TestTheBenchmarkRuns(t *testing.T) {
 	}
 }
 
-const xmlagg = `SELECT xmlelement(name "Donors", xmlagg(xmlelement(name "Donor", xmlattributes(d.id AS id), xmlelement(name "Name", d.name),
+// xmlagg joins the donors with string_agg, since xmlagg takes time with the square of the number of its items.
+const xmlagg = `SELECT concat('<Donors>', string_agg(xmlelement(name "Donor", xmlattributes(d.id AS id), xmlelement(name "Name", d.name),
 	xmlelement(name "Assays", (SELECT xmlagg(xmlelement(name "Assay", xmlelement(name "Spot", a.spot), xmlelement(name "Level", a.level),
-		xmlelement(name "Volume", s.volume)) ORDER BY s.assay) FROM samples s JOIN assays a ON a.id = s.assay WHERE s.donor = d.id))) ORDER BY d.id))
+		xmlelement(name "Volume", s.volume)) ORDER BY s.assay) FROM samples s JOIN assays a ON a.id = s.assay WHERE s.donor = d.id)))::text,
+	'' ORDER BY d.id), '</Donors>')
 	FROM donors d WHERE d.sex = 'F'`
 
 // BenchmarkPostgreSQL publishes the same document through xylem and through the server's own XML functions.

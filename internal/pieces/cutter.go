@@ -38,8 +38,10 @@ const (
 	pieceSize = 128 << 10
 	// firstPieceRecords keeps the first pieces small, for queries that want few records. The number then doubles.
 	firstPieceRecords = 16
-	// A tree's size is foreseen once it has sampleSize, as at most maxForesight times what it has.
-	sampleSize   = 32 << 10
+	// A tree's size is foreseen once it has sampleSize, as at most maxForesight times what it has. For a small input
+	// smallSample is enough.
+	sampleSize   = 512 << 10
+	smallSample  = 32 << 10
 	maxForesight = 256
 )
 
@@ -144,7 +146,7 @@ func (c *Cutter) Finds(name xdm.Name) bool { return c.automaton.Child(c.next, na
 // Expect says how much of the input has been sent, from which the size of a tree that is not cut can be foreseen.
 func (c *Cutter) Expect(done, total int64) {
 	nodes, text := c.builder.Len()
-	if c.cuts || c.builder.Size() < sampleSize || nodes < c.foreseen {
+	if c.cuts || c.builder.Size() < min(max(smallSample, int(total/64)), sampleSize) || nodes < c.foreseen {
 		return
 	}
 	// The bound keeps a sample that is unlike the rest from costing much.
