@@ -145,6 +145,8 @@ func FuzzSchema(f *testing.F) {
 		}
 	}
 	f.Add("<!ELEMENT a EMPTY><!ATTLIST a xmlns CDATA #FIXED 'u\x10'>")
+	f.Add(`<schema xmlns="http://www.w3.org/2001/XMLSchema"><include schemaLocation="absent.xsd"/>
+		<element name="a"><complexType><attribute ref="b:c:d"/></complexType></element></schema>`)
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, text string) {
 		s, _, err := shapetest.TryLoad(t, shapetest.Write(t, dir, "schema", text))

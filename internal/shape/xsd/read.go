@@ -244,6 +244,9 @@ func (r *reader) register(parent node, replace bool) {
 
 // find returns the global component that n refers to.
 func (r *reader) find(n node, kind, lexical string) (node, bool) {
+	if _, _, valid := xdm.SplitQName(lexical); !valid {
+		r.stop(n.fault("%q is not a valid name", lexical))
+	}
 	name := n.resolve(lexical).Expanded()
 	found, ok := r.components[componentName{kind, name}]
 	if ok && found.original != nil && found.original == n.original && n.tag() != "element" && n.tag() != "attribute" {
