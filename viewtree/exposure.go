@@ -99,7 +99,7 @@ func (c *composer) unionAsStep(left, right ast.Expr) *ast.Step {
 				return &ast.Binary{At: e.At, Op: "or", Left: a, Right: b}
 			}
 		case *ast.Step:
-			if _, relative := e.Input.(*ast.ContextItem); relative && e.Axis == ast.Child && e.Test.Kind == xdm.ElementKind && !isPositional(e) {
+			if _, relative := e.Input.(*ast.ContextItem); relative && e.Axis == ast.Child && e.Test.Kind == xdm.ElementKind && !tree.IsPositional(e) {
 				return &ast.Step{At: e.At, Input: e.Input, Axis: ast.Self, Test: e.Test, Predicates: e.Predicates}
 			}
 		}
@@ -141,7 +141,7 @@ func (c *composer) conditionInStep(filter *ast.Filter) ast.Expr {
 func (c *composer) positionInStream(step *ast.Step) ast.Expr {
 	path, steps := c.pathOf(step)
 	if path == nil || path.collection || len(steps) != 2 || len(path.records) != 1 || path.records[0].Descendant ||
-		step.Axis != ast.Child || !isPositional(step) {
+		step.Axis != ast.Child || !tree.IsPositional(step) {
 		return step
 	}
 	records := &ast.Step{At: step.At, Input: step.Input, Axis: step.Axis, Test: step.Test}

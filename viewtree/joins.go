@@ -47,7 +47,7 @@ func (c *composer) asLoop(e ast.Expr) ast.Expr {
 		}
 	case *ast.Step:
 		first := slices.IndexFunc(e.Predicates, c.looksUpFocus)
-		if first < 0 || isPositional(&ast.Step{Predicates: e.Predicates[first:]}) {
+		if first < 0 || tree.IsPositional(&ast.Step{Predicates: e.Predicates[first:]}) {
 			return nil
 		}
 		candidates := &ast.Step{At: e.At, Input: e.Input, Axis: e.Axis, Test: e.Test, Predicates: e.Predicates[:first]}

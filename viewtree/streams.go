@@ -88,7 +88,7 @@ func (c *composer) pathOf(e ast.Expr) (*documentPath, []*ast.Step) {
 		return nil, nil
 	}
 	for _, step := range steps {
-		if step.Test.Kind != xdm.ElementKind || step.Axis != ast.Child && step.Axis != ast.Descendant || isPositional(step) {
+		if step.Test.Kind != xdm.ElementKind || step.Axis != ast.Child && step.Axis != ast.Descendant || tree.IsPositional(step) {
 			break
 		}
 		path.records = append(path.records, projection.Step{Descendant: step.Axis == ast.Descendant, Name: step.Test.Name})
@@ -97,10 +97,6 @@ func (c *composer) pathOf(e ast.Expr) (*documentPath, []*ast.Step) {
 		}
 	}
 	return path, steps
-}
-
-func isPositional(step *ast.Step) bool {
-	return slices.ContainsFunc(step.Predicates, func(predicate ast.Expr) bool { return !tree.IsCondition(predicate) })
 }
 
 func (c *composer) documentPaths(body ast.Expr) []*documentPath {

@@ -64,8 +64,7 @@ func (f *fuser) spellOut(e ast.Expr, viewOf func(ast.Expr) ast.Expr) (ast.Expr, 
 	if !ok {
 		return e, route{nodes: viewOf(e)}
 	}
-	positional := slices.ContainsFunc(step.Predicates, func(predicate ast.Expr) bool { return !tree.IsCondition(predicate) })
-	if step.Test.Kind != xdm.ElementKind || step.Axis != ast.Child && (step.Axis != ast.Descendant || positional) {
+	if step.Test.Kind != xdm.ElementKind || step.Axis != ast.Child && (step.Axis != ast.Descendant || tree.IsPositional(step)) {
 		return nil, route{}
 	}
 	path, from := f.spellOut(step.Input, viewOf)

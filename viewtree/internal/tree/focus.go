@@ -1,6 +1,8 @@
 package tree
 
 import (
+	"slices"
+
 	"github.com/xylem-mediator/xylem/internal/ast"
 	"github.com/xylem-mediator/xylem/internal/fn"
 )
@@ -65,4 +67,9 @@ func BindFocus(e ast.Expr, v *ast.Var) ast.Expr {
 // IsCondition reports whether a predicate keeps or drops each item regardless of its position.
 func IsCondition(predicate ast.Expr) bool {
 	return !HidesFocus(predicate) && Bindings(nil).Kinds(predicate)&OtherAtomics == 0
+}
+
+// IsPositional reports whether a step has a predicate that is no condition.
+func IsPositional(step *ast.Step) bool {
+	return slices.ContainsFunc(step.Predicates, func(predicate ast.Expr) bool { return !IsCondition(predicate) })
 }
